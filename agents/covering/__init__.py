@@ -1,0 +1,3 @@
+"""Agents of the covering family."""
+
+AGENTS: dict[str, type] = {}

@@ -1,0 +1,3 @@
+"""Agents of the polyhedra family."""
+
+AGENTS: dict[str, type] = {}

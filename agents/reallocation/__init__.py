@@ -1,0 +1,3 @@
+"""Agents of the reallocation family."""
+
+AGENTS: dict[str, type] = {}

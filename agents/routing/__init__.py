@@ -1,0 +1,3 @@
+"""Agents of the routing family."""
+
+AGENTS: dict[str, type] = {}

@@ -1,0 +1,3 @@
+"""Agents of the warm_start family."""
+
+AGENTS: dict[str, type] = {}

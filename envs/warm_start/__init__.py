@@ -1,0 +1,1 @@
+"""Environments of the warm_start family."""

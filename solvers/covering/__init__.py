@@ -1,0 +1,3 @@
+"""Solvers of the covering family."""
+
+__all__: list[str] = []

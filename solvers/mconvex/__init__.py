@@ -1,0 +1,3 @@
+"""Solvers of the mconvex family."""
+
+__all__: list[str] = []

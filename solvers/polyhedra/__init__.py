@@ -1,0 +1,3 @@
+"""Solvers of the polyhedra family."""
+
+__all__: list[str] = []

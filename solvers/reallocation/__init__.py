@@ -1,0 +1,3 @@
+"""Solvers of the reallocation family."""
+
+__all__: list[str] = []

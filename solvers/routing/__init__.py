@@ -1,0 +1,3 @@
+"""Solvers of the routing family."""
+
+__all__: list[str] = []

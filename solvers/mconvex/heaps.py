@@ -1,0 +1,78 @@
+"""Steepest descent under box constraints, in O(log n) a move.
+
+One heap ranks the elements by the cost of giving, the other by the cost of taking. In a steepest
+descent no element does both, so only the two tops ever need a new key.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..jit import inline, kernel
+from .arrays import Floats, Ints
+from .slopes import padded, slope
+
+ENTRY = np.dtype([("key", "f8"), ("element", "i8")], align=True)
+
+
+@inline
+def _sink(heap: NDArray[Any], start: int, key: float, element: int) -> None:
+    """Put an entry at `start` or below. The heap counts from 1 and ends with an infinite key."""
+    at, end, one = np.uint64(start), np.uint64(len(heap) - 1), np.uint64(1)
+    while at + at < end:
+        child = at + at
+        child += np.uint64(heap[child + one]["key"] < heap[child]["key"])
+        if not heap[child]["key"] < key:
+            break
+        heap[at]["key"], heap[at]["element"] = heap[child]["key"], heap[child]["element"]
+        at = child
+    heap[at]["key"], heap[at]["element"] = key, element
+
+
+@kernel
+def descend_heaps(
+    givers: NDArray[Any],
+    takers: NDArray[Any],
+    kind: int,
+    terms: Floats,
+    table: Floats,
+    low: Ints,
+    high: Ints,
+    x: Ints,
+    step: int,
+    limit: int,
+    path: Ints,
+    gains: Floats,
+) -> tuple[int, bool]:
+    """Make up to `limit` moves of `step` units. Return their number and whether none is left."""
+    n = len(givers) - 2
+    givers[n + 1]["key"] = takers[n + 1]["key"] = np.inf
+    for i in range(n - 1, -1, -1):
+        give = take = np.inf
+        if x[i] - step >= low[i]:
+            give = padded(-slope(kind, terms, table, i, x[i] - step, step))
+        if x[i] + step <= high[i]:
+            take = padded(slope(kind, terms, table, i, x[i], step))
+        _sink(givers, i + 1, give, i)
+        _sink(takers, i + 1, take, i)
+    moves = 0
+    while True:
+        i, j = givers[1]["element"], takers[1]["element"]
+        change = givers[1]["key"] + takers[1]["key"]
+        if not change < 0 or i == j:
+            return moves, True
+        if moves == limit:
+            return moves, False
+        if moves < len(gains):
+            path[moves, 0], path[moves, 1], gains[moves] = i, j, -change
+        moves += 1
+        x[i] -= step
+        x[j] += step
+        give = take = np.inf
+        if x[i] - step >= low[i]:
+            give = padded(-slope(kind, terms, table, i, x[i] - step, step))
+        if x[j] + step <= high[j]:
+            take = padded(slope(kind, terms, table, j, x[j], step))
+        _sink(givers, np.int64(1), give, i)
+        _sink(takers, np.int64(1), take, j)

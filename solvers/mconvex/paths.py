@@ -1,0 +1,124 @@
+"""Steepest descent on a shallow tree, in O(depth) a move.
+
+A move is a path from leaf to leaf, and its cost is the sum of the marginal costs of the nodes that
+it leaves and enters. Each node keeps the cheapest way out of its subtree, into it and within it
+(Oki and Sakaue, section 4.2), and a move changes these on two paths to the root only.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..jit import inline, kernel
+from .arrays import Floats, Ints
+from .slopes import padded, slope
+from .tree import LEFT, ORIGIN, PARENT, RIGHT
+
+NODE = np.dtype(
+    [
+        *((name, "f8") for name in ("out", "into", "within")),  # the three cheapest ways
+        *((name, "u4") for name in ("giver", "taker")),  # the leaves of `out` and `into`
+        ("pair", "u8"),  # those of `within`, as giver · 2³² + taker
+        *((name, "f8") for name in ("give", "take")),  # the node's own cost of one step
+        *((name, "u4") for name in ("left", "right", "parent", "row")),
+        *((name, "i8") for name in ("x", "low", "high")),
+    ],
+    align=True,
+)
+
+
+@inline
+def _price(node: Any, kind: int, terms: Floats, table: Floats, step: int) -> None:
+    x, row = node["x"], np.int64(node["row"])
+    give = take = np.inf
+    if x - step >= node["low"]:
+        give = padded(-slope(kind, terms, table, row, x - step, step)) if row < len(terms) else 0.0
+    if x + step <= node["high"]:
+        take = padded(slope(kind, terms, table, row, x, step)) if row < len(terms) else 0.0
+    node["give"], node["take"] = give, take
+
+
+@inline
+def _join(node: Any, a: Any, b: Any) -> None:
+    shift = np.uint64(32)
+    a_out, a_into, a_giver, a_taker = a["out"], a["into"], a["giver"], a["taker"]
+    b_out, b_into, b_giver, b_taker = b["out"], b["into"], b["giver"], b["taker"]
+    a_within, a_pair, b_within, b_pair = a["within"], a["pair"], b["within"], b["pair"]
+    forth, back = a_out + b_into, b_out + a_into
+    forth_pair, back_pair = (a_giver << shift) | b_taker, (b_giver << shift) | a_taker
+    across, across_pair = min(forth, back), back_pair if back < forth else forth_pair
+    below, below_pair = min(a_within, b_within), b_pair if b_within < a_within else a_pair
+    node["within"], node["pair"] = min(below, across), across_pair if across < below else below_pair
+    node["out"] = min(a_out, b_out) + node["give"]
+    node["giver"] = b_giver if b_out < a_out else a_giver
+    node["into"] = min(a_into, b_into) + node["take"]
+    node["taker"] = b_taker if b_into < a_into else a_taker
+
+
+@kernel
+def descend_paths(
+    nodes: NDArray[Any],
+    links: Ints,
+    start: Ints,
+    grow: bool,
+    kind: int,
+    terms: Floats,
+    table: Floats,
+    low: Ints,
+    high: Ints,
+    x: Ints,
+    step: int,
+    limit: int,
+    path: Ints,
+    gains: Floats,
+) -> tuple[int, bool]:
+    """Make up to `limit` moves of `step` units. Return their number and whether none is left.
+
+    With `grow`, a move brings new units from above the root to the cheapest leaf.
+    """
+    n, blank = len(start), np.uint32(len(nodes) - 1)
+    for v in range(len(nodes)):
+        node = nodes[v]
+        node["left"], node["right"] = links[v, LEFT], links[v, RIGHT]
+        node["parent"], node["row"] = links[v, PARENT], links[v, ORIGIN]
+        node["x"], node["low"], node["high"] = x[v], low[v], high[v]
+        node["giver"] = node["taker"] = node["pair"] = v
+        node["out"] = node["into"] = node["within"] = np.inf
+    for v in range(len(nodes) - 1):
+        node = nodes[v]
+        _price(node, kind, terms, table, step)
+        if v < n:
+            node["out"], node["into"], start[v] = node["give"], node["take"], x[v]
+        else:
+            _join(node, nodes[node["left"]], nodes[node["right"]])
+    root, moves = nodes[blank - 1], 0
+    while True:
+        if grow:
+            i, j, settled = blank, root["taker"], not root["into"] < np.inf
+        else:
+            i, j = np.uint32(root["pair"] >> np.uint64(32)), np.uint32(root["pair"])
+            # Only rounding can make it look better to send units back the way they came.
+            settled = not root["within"] < 0 or nodes[i]["x"] > start[i] or nodes[j]["x"] < start[j]
+        if settled or moves == limit:
+            break
+        if moves < len(gains):
+            path[moves, 0], path[moves, 1], gains[moves] = i, j, -root["within"]
+        moves += 1
+        while i != j:
+            at = min(i, j)
+            node = nodes[at]
+            node["x"] += -step if at == i else step
+            i, j = node["parent"] if at == i else i, node["parent"] if at == j else j
+            _price(node, kind, terms, table, step)
+            if at < n:
+                node["out"], node["into"] = node["give"], node["take"]
+            else:
+                _join(node, nodes[node["left"]], nodes[node["right"]])
+        while i != blank:
+            node = nodes[i]
+            _join(node, nodes[node["left"]], nodes[node["right"]])
+            i = node["parent"]
+    for v in range(len(nodes)):
+        x[v] = nodes[v]["x"]
+    return moves, settled

@@ -1,3 +1,5 @@
-"""Solvers of the polyhedra family."""
+"""Base polyhedra of submodular functions: optimisation, projection, decomposition and sampling."""
 
-__all__: list[str] = []
+from .submodular import SubmodularMinimum, minimize_submodular
+
+__all__ = ["SubmodularMinimum", "minimize_submodular"]

@@ -1,11 +1,28 @@
-"""The settings that decide how an ambiguous file is read."""
+"""The settings that decide how an ambiguous file is read, and which part of it is used."""
 
+import codecs
+import numbers
 from dataclasses import dataclass
+
+from ... import checks
+from ...errors import InputError
+
+SEPARATORS = {"tab": "\t", "semicolon": ";", "pipe": "|", "comma": ",", "space": " "}
+_DECIMALS = {".": ".", "point": ".", "dot": ".", "period": ".", ",": ",", "comma": ","}
 
 
 @dataclass(frozen=True)
 class Reading:
-    """How to read files. `None` means that the file itself must show it."""
+    """How to read files. `None` means that the file itself must show it.
+
+    Attributes:
+        encoding: the name of a text encoding, such as `cp1251`. A byte-order mark overrides it.
+        separator: `comma`, `semicolon`, `tab`, `pipe`, `space` (any run of blanks) or a character.
+        decimal: `point` or `comma`; the other mark then groups thousands.
+        dayfirst: whether 01/02/2024 is the first of February.
+        sheet: the name of a workbook's sheet, or its position counted from 0.
+        header: whether a table has a row of column names.
+    """
 
     encoding: str | None = None
     separator: str | None = None
@@ -13,3 +30,87 @@ class Reading:
     dayfirst: bool | None = None
     sheet: str | int | None = None
     header: bool | None = None
+
+    def __post_init__(self) -> None:
+        for name, clean in (
+            ("encoding", _encoding),
+            ("separator", _separator),
+            ("decimal", _decimal),
+            ("dayfirst", lambda value: checks.flag("dayfirst", value)),
+            ("sheet", _sheet),
+            ("header", lambda value: checks.flag("header", value)),
+        ):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, clean(value))
+
+
+def _encoding(value: object) -> str:
+    try:
+        name = codecs.lookup(str(value)).name
+        "a".encode(name)  # refuses codecs that are not for text, such as zlib
+    except (LookupError, ValueError):
+        raise InputError(
+            f"unknown encoding {checks.shown(value)}. Use a name such as utf-8, cp1252 or cp932."
+        ) from None
+    return name
+
+
+def _separator(value: object) -> str:
+    if isinstance(value, str):
+        mark = {**SEPARATORS, "\\t": "\t", "whitespace": " "}.get(value.casefold(), value)
+        if len(mark) == 1 and not mark.isalnum() and mark not in '"\r\n\0':
+            return mark
+    raise InputError(
+        f"separator must be {', '.join(SEPARATORS)} or one punctuation mark, "
+        f"not {checks.shown(value)}."
+    )
+
+
+def _decimal(value: object) -> str:
+    if isinstance(value, str) and value.casefold() in _DECIMALS:
+        return _DECIMALS[value.casefold()]
+    raise InputError(f"decimal must be point or comma, not {checks.shown(value)}.")
+
+
+def _sheet(value: object) -> str | int:
+    return value if isinstance(value, str) else checks.integer("sheet", value)
+
+
+def window(spec: object, length: int) -> slice:
+    """The part of `length` steps that the `window` setting selects, as `slice(start, stop)`.
+
+    `spec` is `"START:STOP"`, a slice, a pair or `None` for everything. As in Python, either end
+    may be left out or count from the back, and the stop is excluded. The result is never empty.
+    """
+    if spec is None:
+        return slice(0, length)
+    ends: list[object] = []
+    if isinstance(spec, str):
+        ends = [end.strip() or None for end in spec.split(":")]
+    elif isinstance(spec, slice | range) and spec.step in (None, 1):
+        ends = [spec.start, spec.stop]
+    elif isinstance(spec, tuple | list):
+        ends = list(spec)
+    try:
+        start, stop, _ = slice(*(_end(end) for end in ends), None).indices(length)
+    except (TypeError, ValueError):
+        ends = []
+    if len(ends) != 2:
+        raise InputError(
+            "window must be START:STOP with whole numbers, such as 0:200, 200: or -50:, "
+            f"not {checks.shown(spec)}."
+        )
+    if start >= stop:
+        raise InputError(
+            f"window {checks.shown(spec)} is empty: the data has {length:,} steps, "
+            f"so choose a part of 0:{length}."
+        )
+    return slice(start, stop)
+
+
+def _end(end: object) -> int | None:
+    if end is None:
+        return None
+    if isinstance(end, str | numbers.Integral) and not isinstance(end, bool):
+        return int(end)
+    raise TypeError(end)

@@ -1,0 +1,121 @@
+"""Single cells and columns of cells: their text, and what they look like."""
+
+import datetime
+import functools
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+TEXT = np.dtypes.StringDType()
+
+Cells: TypeAlias = NDArray[Any]
+"""A column: stripped text (`TEXT`), numbers, `datetime64`, or a mix of Python objects."""
+Kind: TypeAlias = Literal["empty", "number", "date", "text"]
+
+MISSING = frozenset(
+    {"", "-", "--", "–", "—", "?", "na", "n/a", "n.a.", "nan", "nat", "null", "none", "<na>"}
+    | {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
+)
+
+_NUMBER = re.compile(
+    r"[-+−]?(?:(?:\d++(?:[.,'’ \xa0\u202f\u2009]\d++)*+[.,]?|[.,]\d++)(?:e[-+−]?\d++)?|inf(inity)?)",
+    re.I,
+)
+_DATE = re.compile(
+    r"(?:[^\W\d]{2,9}\.?,? +)?"  # a weekday
+    r"(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}|\d{4}[-/]\d\d?|\d\d?/\d{4}|\d{4}年\d+月(?:\d+日)?|\d{8}T\d+Z?"
+    r"|\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?"
+    r"|(?:\d{1,4}(?:st|nd|rd|th|\.)?[- /]?)?"
+    r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)"
+    r"\.?,?[- /]?(?:\d\d?(?:st|nd|rd|th)?,?[- /])?\d{2,4})"
+    r"(?:[T ,_]+\d\d?[:.h]\d\d.{0,30})?",
+    re.I,
+)
+
+
+class BadCell(Exception):
+    """A cell that cannot be read. Whoever knows its place turns it into an `InputError`."""
+
+    def __init__(self, index: int, problem: str) -> None:
+        super().__init__(problem)
+        self.index, self.problem = int(index), problem
+
+
+def key(name: object) -> str:
+    """A name without its letter case, accents, spacing and punctuation, for comparing."""
+    plain = unicodedata.normalize("NFKD", str(name)).casefold()
+    return "".join(filter(str.isalnum, plain)) or plain.strip()
+
+
+def keys(names: str | Iterable[str]) -> frozenset[str]:
+    """The keys of several names, which may be given as one string with spaces between them."""
+    return frozenset(map(key, names.split() if isinstance(names, str) else names))
+
+
+PERIOD_NAMES = keys(
+    "date datetime timestamp time period day hour minute week month quarter year weekday dow "
+    "step round t ds dt index idx row unnamed0 datum fecha jour heure semaine mois tag stunde "
+    "woche monat jahr dia hora semana timestep interval slot"
+)
+TOTAL_NAMES = keys(
+    "total totals grandtotal subtotal sum summe gesamt gesamtergebnis totaal totale totalt suma "
+    "somme totalgeneral итого 合計 合计"
+)
+
+
+def as_text(cell: object) -> str:
+    """The cell as a person would have typed it: 7.0 is `7`, and a missing value is empty."""
+    if isinstance(cell, bytes):
+        cell = cell.decode(errors="replace")
+    if isinstance(cell, str):
+        return cell.encode(errors="replace").decode().replace("\0", "").strip()
+    if isinstance(cell, float | np.floating):
+        return "" if math.isnan(cell) else str(cell).removesuffix(".0")
+    if isinstance(cell, datetime.datetime | np.datetime64):
+        text = str(cell).replace("T", " ")
+        return "" if text == "Na " else re.sub(r" 00:00(:00(\.0+)?)?$", "", text)
+    if isinstance(cell, int) and cell.bit_length() > 1024:
+        return "inf"
+    text = "" if cell is None else as_text(str(cell))
+    return "" if text == "<NA>" else text
+
+
+def as_texts(cells: Cells) -> Cells:
+    """A column of any type as text."""
+    if cells.dtype == TEXT:
+        return cells
+    if cells.dtype.kind in "iu":
+        return cells.astype(TEXT)
+    return np.array([as_text(cell) for cell in cells], dtype=TEXT)
+
+
+def is_empty(cells: Cells) -> NDArray[np.bool_]:
+    """Which cells hold nothing."""
+    if cells.dtype.kind in "iufM":
+        return np.asarray(np.isnan(cells))
+    return np.asarray(as_texts(cells) == "")
+
+
+@functools.lru_cache(maxsize=4096)
+def kind(text: str) -> Kind:
+    """What a cell looks like. `n/a` and the like count as empty, and a time of day as a date."""
+    if len(text) > 400:
+        return "text"
+    if text.casefold() in MISSING:
+        return "empty"
+    if _DATE.fullmatch(text) and not re.fullmatch(r"\d+(\.\d{3})+", text):
+        return "date"
+    return "number" if _NUMBER.fullmatch(text) else "text"
+
+
+def factorize(texts: Iterable[str]) -> tuple[NDArray[np.int64], list[str]]:
+    """A code for each text, and the distinct texts in order of first appearance."""
+    seen: dict[str, int] = {}
+    codes = np.fromiter((seen.setdefault(text, len(seen)) for text in texts), np.int64)
+    return codes, list(seen)

@@ -1,0 +1,321 @@
+"""Bytes, text and JSON from a path, however the file was packed or encoded."""
+
+import bz2
+import codecs
+import gzip
+import io
+import json
+import logging
+import lzma
+import os
+import re
+import stat
+import warnings
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, Protocol, TypeAlias, TypeGuard
+
+from ...checks import shown
+from ...errors import DataWarning, InputError
+from .options import Reading
+
+FilePath: TypeAlias = str | os.PathLike[str]
+
+MAX_BYTES = 2**31
+"""The largest file, and the most that one archive may unpack to."""
+MAX_RATIO = 200
+"""How many times its own size an archive may unpack to, once that is past `FREE_BYTES`."""
+FREE_BYTES = 2**27
+MAX_MEMBERS = 10_000
+MAX_DEPTH = 100
+"""The deepest nesting in JSON, GML and GraphML."""
+
+_BLOCK = 2**20
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LITTER = re.compile(r"(^|/)(__MACOSX/|\.[^/.][^/]*$|thumbs\.db$|desktop\.ini$|~\$)", re.I)
+_PAPERS = re.compile(r"(^|/)(readme|licen[cs]e|copying)[^/]*$|\.(pdf|md|html?|docx?)$", re.I)
+_FENCED = re.compile(r"\A\s*```[\w-]*[ \t]*\n(.*\n)```\s*\Z", re.S)
+
+
+class _Stream(Protocol):
+    def read(self, size: int, /) -> bytes: ...
+
+
+@dataclass(frozen=True)
+class File:
+    """The unpacked content of a file or of an archive's member, and its name for messages."""
+
+    name: str
+    content: bytes
+
+    def encoding(self, reading: Reading) -> str:
+        """The encoding that the file marks, else the one set, else UTF-8, else Windows-1252."""
+        marked = next((name for mark, name in _MARKS if self.content.startswith(mark)), None)
+        encoding = marked or reading.encoding or _wide_encoding(self.content) or "utf-8"
+        fault = self._undecodable(encoding)
+        if fault is None:
+            return encoding
+        # Western text has its accents one or two at a time; other scripts have long runs.
+        guessing = encoding == "utf-8" and not reading.encoding
+        if guessing and not re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", self.content):
+            if self._undecodable("cp1252") is None:
+                return "cp1252"
+        line = self.content.count(b"\n", 0, fault) + 1
+        cure = "Save it as UTF-8"
+        if not marked:
+            cure += ", or set encoding= to its code page, such as cp1252, cp1251 or cp932"
+        raise InputError(f"{self.name}, line {line}: the text is not valid {encoding}. {cure}.")
+
+    def _undecodable(self, encoding: str) -> int | None:
+        """About where decoding fails, if it does. Binary content is refused outright."""
+        decoder = codecs.getincrementaldecoder(encoding)()
+        for start in range(0, len(self.content), _BLOCK):
+            block = self.content[start : start + _BLOCK]
+            try:
+                text = decoder.decode(block, start + _BLOCK >= len(self.content))
+                text.encode()
+            except ValueError as error:
+                if b"\0\0\0\0" not in block:
+                    return start + getattr(error, "start", 0)
+                text = "\0"
+            if "\0" in text:
+                raise InputError(
+                    f"{self.name} holds binary data where text was expected. "
+                    "Export it again as UTF-8 text."
+                )
+        return None
+
+    def text(self, reading: Reading) -> str:
+        """The content with `\\n` for every kind of line end, and without a Markdown fence."""
+        text = io.TextIOWrapper(io.BytesIO(self.content), self.encoding(reading)).read()
+        text = text.lstrip("\ufeff").rstrip("\x1a")
+        fenced = _FENCED.match(text)
+        return "\n" * text.count("\n", 0, fenced.start(1)) + fenced[1] if fenced else text
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, told by where the zeros of its ASCII characters fall."""
+    head = content[:4096]
+    zeros = tuple(head[place::4].count(0) * 8 > len(head) for place in range(4))
+    return {
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+    }.get((zeros[0], zeros[1], zeros[2], zeros[3]))
+
+
+def is_path(source: object) -> TypeGuard[FilePath]:
+    """Whether this names a file, as opposed to being the data itself."""
+    return isinstance(source, str | os.PathLike)
+
+
+def base_name(path: FilePath) -> str:
+    """The file's name without its folders, as it stands in messages."""
+    return PurePath(os.fsdecode(path)).name or os.fsdecode(path)
+
+
+def log_read(name: str, what: str, *assumed: str) -> None:
+    """Log the one line on what was read from a file, and what was assumed to read it."""
+    details = f" ({'; '.join(assumed)})" if assumed else ""
+    logging.getLogger("alpsgym").info("Read %s: %s%s", name, what, details)
+
+
+def doubt(message: str) -> None:
+    """Warn that part of the input was dropped or assumed."""
+    warnings.warn(message, DataWarning, stacklevel=2)
+
+
+def read_files(path: FilePath) -> Iterator[File]:
+    """The file, unpacked if it is gzip, bzip2 or xz; or, for a zip, its members in name order.
+
+    Packing is recognised by content. A workbook counts as one file. Folders, hidden files and
+    read-me files in a zip are passed over.
+    """
+    content = _load(path)
+    yield from _unpack(File(base_name(path), content), _Allowance(len(content)), depth=0)
+
+
+def read_file(path: FilePath) -> File:
+    """The one file at this path, unpacked."""
+    files = read_files(path)
+    first = next(files)
+    if (second := next(files, None)) is not None:
+        raise InputError(
+            f"{base_name(path)} holds several files ({first.name}, {second.name}) where one is "
+            "needed. Unpack it and name the one to read."
+        )
+    return first
+
+
+def read_bytes(path: FilePath) -> bytes:
+    """The unpacked content of the one file at this path."""
+    return read_file(path).content
+
+
+def read_text(path: FilePath, reading: Reading | None = None) -> str:
+    """The unpacked and decoded text of the one file at this path, with `\\n` line ends."""
+    return read_file(path).text(reading or Reading())
+
+
+def read_json(path: FilePath, reading: Reading | None = None) -> Any:
+    """The JSON value in the one file at this path."""
+    return parse_json(read_text(path, reading), base_name(path))
+
+
+def parse_json(text: str, name: str) -> Any:
+    """The JSON value in `text`, which comes from the file `name`."""
+    depth = 0
+    for token in re.finditer(r'"(?:[^"\\]++|\\.)*+"?|([\[{])|([\]}])', text):
+        depth += (token.lastindex == 1) - (token.lastindex == 2)
+        if depth > MAX_DEPTH:
+            raise InputError(f"{name} is nested more than {MAX_DEPTH} deep, which is the limit.")
+    try:
+        return json.loads(text, object_pairs_hook=_unique_keys)
+    except json.JSONDecodeError as error:
+        place = f"{name}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not valid JSON ({error.msg}).") from None
+    except ValueError as error:
+        raise InputError(f"{name}: not valid JSON ({error}).") from None
+
+
+def _unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in members and members[key] != value:
+            raise ValueError(f"the key {shown(key)} has two values in one object")
+        members[key] = value
+    return members
+
+
+def _load(path: FilePath) -> bytes:
+    if not is_path(path):
+        raise InputError(f"expected the path of a file, not {shown(path)}.")
+    name = os.fsdecode(path)
+    try:
+        with open(os.path.expanduser(name), "rb") as stream:
+            status = os.fstat(stream.fileno())
+            if status.st_size > MAX_BYTES:
+                raise InputError(
+                    f"{name} has {status.st_size:,} bytes; the limit is {MAX_BYTES:,}. Split it."
+                )
+            if stat.S_ISREG(status.st_mode):
+                content = stream.read()
+            elif len(content := stream.read(FREE_BYTES + 1)) > FREE_BYTES:
+                raise InputError(f"{name} streams over {FREE_BYTES:,} bytes. Save it as a file.")
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        if os.path.isdir(name):
+            raise InputError(f"{name} is a folder. Name the files in it.") from None
+        if isinstance(error, FileNotFoundError):
+            cure = "Download it first" if "://" in name else "Check the path"
+            raise InputError(f"{name or repr(name)}: no such file. {cure}.") from None
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"{shown(name, 200)} cannot be opened: {reason}.") from None
+    return content
+
+
+class _Allowance:
+    """The bytes that one archive, with all that is nested in it, may still unpack to."""
+
+    def __init__(self, packed: int) -> None:
+        self.limit = self.left = min(MAX_BYTES, max(FREE_BYTES, MAX_RATIO * packed))
+
+    def spend(self, name: str, size: int) -> None:
+        self.left -= size
+        if self.left < 0:
+            raise InputError(
+                f"{name} unpacks to more than {self.limit:,} bytes, the limit for an archive of "
+                "its size. If it is sound, unpack it yourself."
+            )
+
+    def drain(self, name: str, stream: _Stream) -> bytes:
+        content = io.BytesIO()
+        while block := stream.read(_BLOCK):
+            self.spend(name, len(block))
+            content.write(block)
+        return content.getvalue()
+
+
+@contextmanager
+def _unpacking(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except RuntimeError as error:
+        raise InputError(f"{name} cannot be unpacked ({error}). Unpack it yourself.") from None
+    except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        raise InputError(
+            f"{name} is a damaged or truncated archive ({error}). Fetch or pack it again."
+        ) from None
+
+
+def _unpack(file: File, allowance: _Allowance, depth: int) -> Iterator[File]:
+    name, content = file.name, file.content
+    if depth > 3:
+        raise InputError(f"{name} is an archive within too many archives. Unpack it yourself.")
+    if not content:
+        raise InputError(f"{name} is empty.")
+    if content.startswith((b"PK\3\4", b"PK\5\6")):
+        yield from _members(file, allowance, depth)
+    elif stream := _decompressor(content):
+        with _unpacking(name):
+            inner = File(name, allowance.drain(name, stream))
+        yield from _unpack(inner, allowance, depth + 1)
+    elif content[257:263] in (b"ustar\0", b"ustar ") or content.startswith(
+        (b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd")
+    ):
+        raise InputError(f"{name} is a tar, 7z, rar or zstd archive. Unpack it first.")
+    else:
+        yield file
+
+
+def _decompressor(content: bytes) -> _Stream | None:
+    if content.startswith(b"\x1f\x8b"):
+        return gzip.GzipFile(fileobj=io.BytesIO(content))
+    if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P)", content):
+        return bz2.BZ2File(io.BytesIO(content))
+    if content.startswith(b"\xfd7zXZ\0"):
+        return lzma.LZMAFile(io.BytesIO(content))
+    return None
+
+
+def _members(file: File, allowance: _Allowance, depth: int) -> Iterator[File]:
+    with _unpacking(file.name):
+        archive = zipfile.ZipFile(io.BytesIO(file.content))
+    members = archive.infolist()
+    if len(members) > MAX_MEMBERS:
+        raise InputError(f"{file.name} has {len(members):,} members; the limit is {MAX_MEMBERS:,}.")
+    # zipfile unpacks these two methods a whole block at a time, whatever size is declared.
+    if any(m.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for m in members):
+        raise InputError(f"{file.name} is packed with an unusual method. Unpack it yourself.")
+    allowance.spend(file.name, sum(member.file_size for member in members))
+    if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+        yield file
+        return
+    members = [m for m in members if m.file_size and not _LITTER.search(m.filename)]
+    members = [m for m in members if not _PAPERS.search(m.filename)]
+    if not members:
+        raise InputError(f"{file.name} holds no data files.")
+    for member in sorted(members, key=lambda m: _natural(m.filename)):
+        name = f"{file.name}/{member.filename}"
+        with _unpacking(name), archive.open(member) as stream:
+            inner = File(name, stream.read(member.file_size))
+        yield from _unpack(inner, allowance, depth + 1)
+
+
+def _natural(name: str) -> str:
+    """A key that sorts part2 before part10."""
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(20), name.casefold())

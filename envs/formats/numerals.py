@@ -1,0 +1,74 @@
+"""Numbers as people write them: with a decimal point or comma, and with thousands marked."""
+
+import math
+import re
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .cells import MISSING, BadCell, Cells, factorize
+
+_PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
+_PLAIN |= str.maketrans("−\xa0\u202f\u2009'’", "-     ")
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    whole = rf"\d++|[1-9]\d{{0,2}}(?:(?:[{group}]\d{{3}})++|(?: \d{{3}})++)"
+    lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if group == "," else ""
+    return re.compile(
+        rf"[-+]?(?:(?:{whole}{lakhs})(?:[{decimal}]\d*+)?|[{decimal}]\d++)(?:[eE][-+]?\d++)?"
+    )
+
+
+_NUMBER = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_BARE = {".": str.maketrans("", "", ", "), ",": str.maketrans(",", ".", ". ")}
+
+
+def marks(text: str) -> str:
+    """The decimal marks under which the text is a number: `.`, `,`, both or neither."""
+    text = text.translate(_PLAIN)
+    return "".join(mark for mark, number in _NUMBER.items() if number.fullmatch(text))
+
+
+def marked(cells: Cells) -> Cells:
+    """The cells that have a point or a comma in them."""
+    return cells[(np.strings.find(cells, ".") >= 0) | (np.strings.find(cells, ",") >= 0)]
+
+
+def shown_mark(texts: Iterable[str]) -> str | None:
+    """The decimal mark of the first number that can be read in one way only."""
+    return next((found for text in texts if len(found := marks(text)) == 1), None)
+
+
+def parse_numbers(cells: Cells, decimal: str) -> NDArray[np.float64]:
+    """Text cells as numbers, with NaN where they are empty or say `n/a`. Raises `BadCell`."""
+    if decimal == "." and not (np.strings.find(cells, "_") >= 0).any():
+        try:
+            with np.errstate(over="ignore"):
+                return cells.astype(np.float64)
+        except ValueError:
+            pass
+    codes, texts = factorize(cells.tolist())
+    values = np.empty(len(texts))
+    for code, text in enumerate(texts):
+        plain = text.translate(_PLAIN)
+        if _NUMBER[decimal].fullmatch(plain):
+            values[code] = float(plain.translate(_BARE[decimal]))
+        elif plain.casefold() in MISSING:
+            values[code] = math.nan
+        elif plain.casefold().lstrip("+") in ("inf", "infinity", "-inf", "-infinity"):
+            values[code] = -math.inf if "-" in plain else math.inf
+        else:
+            raise BadCell(int(np.argmax(codes == code)), _problem(text, decimal))
+    return values[codes]
+
+
+def _problem(text: str, decimal: str) -> str:
+    if not marks(text):
+        return "is not a number. Write a plain number, or delete the row if it is not data"
+    ours, other = ("point", "comma") if decimal == "." else ("comma", "point")
+    return (
+        f"is not a number with a decimal {ours}. Use one decimal mark throughout, "
+        f"or set decimal={other}"
+    )

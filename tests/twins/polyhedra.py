@@ -1,10 +1,13 @@
 """Slow, obvious versions of the base polyhedra's algorithms, and small cases to try them on."""
 
 from itertools import combinations, permutations
+from unittest import mock
 
 import networkx as nx
 import numpy as np
 from hypothesis import strategies as st
+
+from alpsgym.solvers import CardinalityBase, GraphicBase, OracleBase
 
 
 def subsets(n):
@@ -72,3 +75,43 @@ def random_submodular(rng, n, monotone=False, unit=1):
 
 
 generators = st.integers(0, 2**32).map(np.random.default_rng)
+
+
+def cardinality_case(rng):
+    n = int(rng.integers(1, 7))
+    k = int(rng.integers(1, n + 1))
+    steps = [np.arange(n) < k, np.arange(n, 0, -1), rng.integers(-3, 4, n), 3 * rng.random(n)]
+    g = np.append(0.0, np.sort(steps[rng.integers(4)])[::-1].cumsum())
+    return CardinalityBase(g), lambda members: g[len(members)]
+
+
+def graphic_case(rng):
+    """A multigraph of at most six edges, perhaps with loops or in several pieces."""
+    graph = nx.MultiGraph([(0, 1), *rng.integers(rng.integers(2, 6), size=(5, 2)).tolist()])
+    rank = len(graph) - nx.number_connected_components(graph)
+    spanning = nx.is_connected(graph) and rng.random() < 0.5
+    k = None if spanning else int(rng.integers(1, rank + 1))
+    return GraphicBase(graph, k), forest_rank(graph, k)
+
+
+def oracle_case(rng):
+    n = int(rng.integers(1, 7))
+    f = random_submodular(rng, n, monotone=rng.random() < 0.6)
+    return OracleBase(f, n), f
+
+
+def untabulated_case(rng):
+    """A small oracle that takes the path of large ones."""
+    with mock.patch("alpsgym.solvers.polyhedra.oracle._ENUMERATED", 0):
+        return oracle_case(rng)
+
+
+CASES = [cardinality_case, graphic_case, oracle_case, untabulated_case]
+
+
+def point_on_a_face(rng, corners):
+    """A vertex, the middle of a few, or a random mixture of those that minimise a tied loss."""
+    losses = corners @ rng.integers(rng.integers(1, 4), size=corners.shape[1])
+    face = corners[losses <= losses.min() + 1e-9]
+    face = face[rng.integers(len(face), size=rng.choice([1, 2, 3, 12]))]
+    return face.mean(axis=0) if rng.random() < 0.4 else rng.dirichlet(np.ones(len(face))) @ face

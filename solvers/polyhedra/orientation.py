@@ -1,0 +1,160 @@
+"""The flow behind every algorithm on graphs: each edge's weight is held by its two ends.
+
+A node can hold 1. Weights lie in the forest polytope exactly when, for any one node, they can all
+be held with that node holding nothing. So nodes are admitted one by one, and the edges back to
+earlier nodes are pushed onto those. If an edge does not fit, the nodes that it can reach are full,
+and with the new node they span a tight set. Source: Cunningham, "Optimal attack and reinforcement
+of a network"; the flow is kept from one node to the next.
+
+Edge e has the arcs 2e and 2e + 1, one at each end.
+"""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..jit import inline, kernel
+from .arrays import Floats, Indices, Mask
+
+Records = NDArray[Any]
+
+NODE = np.dtype(
+    [
+        ("room", np.float64),  # What the node can still take.
+        ("first", np.int32),  # Its first arc, or −1.
+        ("via", np.int32),  # The arc by which a search reached it.
+        ("queue", np.int32),  # The search's queue, which borrows a place in each record.
+        ("group", np.int32),  # Its parent in a union–find forest.
+        ("closed", np.bool_),  # Searches keep out: it is the root, or already reached.
+    ],
+    align=True,
+)
+ARC = np.dtype([("held", np.float64), ("node", np.int32), ("next", np.int32)], align=True)
+
+DUST = 1e-14
+"""Less weight than this is not worth moving."""
+
+
+@inline
+def find(nodes: Records, v: int) -> int:
+    while nodes[v].group != v:
+        nodes[v].group = nodes[nodes[v].group].group
+        v = nodes[v].group
+    return v
+
+
+@inline
+def reopen(nodes: Records, reached: int) -> None:
+    for place in range(reached):
+        nodes[nodes[place].queue].closed = False
+
+
+@kernel
+def push(nodes: Records, arcs: Records, source: int, amount: float) -> tuple[float, int]:
+    """Find room for `amount` at `source`, by handing weight on along shortest paths.
+
+    Returns what did not fit. If that is more than dust, the second value counts the nodes that
+    `source` can reach, which stand in the queue.
+    """
+    while True:
+        nodes[0].queue, nodes[source].closed = source, True
+        place, reached, blocked = 0, 1, False
+        while place < reached:
+            v = nodes[place].queue
+            place += 1
+            if nodes[v].room > DUST:
+                moved, w = min(amount, nodes[v].room), np.int64(v)
+                while w != source:
+                    moved, w = min(moved, arcs[nodes[w].via].held), arcs[nodes[w].via].node
+                w = v
+                while w != source:
+                    arc = nodes[w].via
+                    arcs[arc].held -= moved
+                    arcs[arc ^ 1].held += moved
+                    w = arcs[arc].node
+                nodes[v].room -= moved
+                amount -= moved
+                blocked = nodes[v].room > DUST
+                if blocked or amount <= DUST:
+                    break
+            arc = nodes[v].first
+            while arc >= 0:
+                w = arcs[arc ^ 1].node
+                if arcs[arc].held > DUST and not nodes[w].closed:
+                    nodes[w].closed, nodes[w].via, nodes[reached].queue = True, arc, w
+                    reached += 1
+                arc = arcs[arc].next
+        reopen(nodes, reached)
+        if amount <= DUST or not blocked:
+            return amount, reached
+
+
+@kernel
+def fill(nodes: Records, arcs: Records, count: int, x: Floats) -> float:
+    """Hold as much of `x` as the forest polytope allows, and return the rest.
+
+    The arcs must name their nodes, numbered below `count`. Afterwards `find` gives the node sets
+    whose edges make up a most violated set.
+    """
+    for v in range(count):
+        nodes[v].room, nodes[v].first, nodes[v].group, nodes[v].closed = 1.0, -1, v, False
+    for arc in range(2 * len(x)):
+        v = arcs[arc].node
+        arcs[arc].held, arcs[arc].next, nodes[v].first = 0.0, nodes[v].first, arc
+    rest = 0.0
+    for v in range(count):
+        nodes[v].closed = True
+        arc = nodes[v].first
+        while arc >= 0:
+            u, weight = np.int64(arcs[arc ^ 1].node), x[arc >> 1]
+            if weight > 0.0 and (u < v or (u == v and arc & 1)):
+                if find(nodes, u) == v:
+                    rest += weight
+                else:
+                    left, reached = push(nodes, arcs, u, weight)
+                    arcs[arc ^ 1].held = weight - left
+                    if left > DUST:
+                        rest += left
+                        for place in range(reached):
+                            nodes[find(nodes, np.int64(nodes[place].queue))].group = v
+            arc = arcs[arc].next
+        nodes[v].closed = False
+    return rest
+
+
+@kernel
+def most_violated(
+    nodes: Records, arcs: Records, count: int, x: Floats, k: int, inside: Mask
+) -> tuple[float, int]:
+    """Mark the set S with the greatest x(S) − min(k, rank(S)). Returns both of these numbers."""
+    fill(nodes, arcs, count, x)
+    rank, spanned, positive = 0, 0.0, 0.0
+    for v in range(count):
+        rank += nodes[v].group != v
+    for e in range(len(x)):
+        u, v = np.int64(arcs[2 * e].node), np.int64(arcs[2 * e + 1].node)
+        inside[e] = x[e] >= 0.0 and find(nodes, u) == find(nodes, v)
+        spanned += x[e] if inside[e] else 0.0
+        positive += max(x[e], 0.0)
+    if rank < k and positive - k <= spanned - rank + 1e-12 * k:
+        return spanned - rank, rank
+    for e in range(len(x)):
+        inside[e] = x[e] >= 0.0
+    return positive - k, k
+
+
+@kernel
+def kruskal(ends: Indices, order: Indices, k: int, group: Indices, vertex: Floats) -> None:
+    """Take the first `k` edges of `order` that close no cycle. `group` starts as the identity."""
+    for e in order:
+        u, v = ends[e, 0], ends[e, 1]
+        while group[u] != u:
+            group[u] = group[group[u]]
+            u = group[u]
+        while group[v] != v:
+            group[v] = group[group[v]]
+            v = group[v]
+        if u != v and k > 0:
+            group[u], vertex[e] = v, 1.0
+            k -= 1

@@ -1,5 +1,12 @@
-"""Gymnasium environments, solvers and scoring for algorithms with predictions."""
+"""Gymnasium environments, solvers and scoring for algorithms with predictions.
 
+Importing the package registers the environments, as `alpsgym/NAME-v0`.
+"""
+
+from . import agents, envs, solvers
 from .errors import DataWarning, InputError
+from .scoring.evaluation import evaluate
+from .scoring.results import Results
 
-__all__ = ["DataWarning", "InputError"]
+__version__ = "0.1.0"
+__all__ = ["DataWarning", "InputError", "Results", "agents", "envs", "evaluate", "solvers"]

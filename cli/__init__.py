@@ -1,1 +1,1 @@
-"""Part of alpsgym."""
+"""The `alpsgym` command: argument parsing and terminal output."""

@@ -1,1 +1,19 @@
-"""Part of alpsgym."""
+"""The environments: what arrives, what an action costs, and the hindsight benchmark.
+
+Importing a family registers its environments. Their modules load when one is made.
+"""
+
+from . import warm_start, reallocation, polyhedra, covering, routing  # isort: skip
+from .base import OnlineEnv
+from .setting import Observation, Setting
+
+__all__ = [
+    "Observation",
+    "OnlineEnv",
+    "Setting",
+    "covering",
+    "polyhedra",
+    "reallocation",
+    "routing",
+    "warm_start",
+]

@@ -1,1 +1,1 @@
-"""Part of alpsgym."""
+"""The episode loop, results and their files, sweeps, the report and the papers' experiments."""

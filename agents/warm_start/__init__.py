@@ -1,3 +1,16 @@
-"""Agents of the warm_start family."""
+"""Predictors of the next minimiser."""
 
-AGENTS: dict[str, type] = {}
+from .baselines import Cold, Previous
+from .contextual import Contextual
+from .median import Median
+from .relax import Relax
+from .subgradient import Subgradient
+
+AGENTS: dict[str, type] = {
+    "cold": Cold,
+    "previous": Previous,
+    "subgradient": Subgradient,
+    "relax": Relax,
+    "median": Median,
+    "contextual": Contextual,
+}

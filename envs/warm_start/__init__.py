@@ -1,1 +1,7 @@
-"""Environments of the warm_start family."""
+"""Instances of one problem arrive, and the action predicts each one's minimiser."""
+
+from ..registry import register
+
+register("StaffAssignment", "warm_start.staff")
+register("BoxAllocation", "warm_start.box")
+register("NestedAllocation", "warm_start.nested")

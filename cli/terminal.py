@@ -1,0 +1,103 @@
+"""Tables on standard output; messages and progress on standard error."""
+
+import logging
+import re
+import sys
+import time
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.table import Table
+from rich.text import Text
+
+from ..errors import DataWarning
+from ..scoring.evaluation import Progress as Reporter
+
+LOG_INTERVAL = 10.0
+"""Seconds between lines of progress, where standard error is not a terminal."""
+
+out = Console(markup=False, highlight=False, emoji=False)
+err = Console(markup=False, highlight=False, emoji=False, stderr=True)
+
+
+def _inert(text: str) -> str:
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def say(message: str, style: str = "") -> None:
+    """One message on standard error, never broken into lines."""
+    err.print(_inert(message), style=style, soft_wrap=True)
+
+
+def print_table(lines: Sequence[Sequence[str]], left: Sequence[int], wrap: bool = False) -> None:
+    """Print headings and rows. Columns in `left` are text; with `wrap`, the last may be broken."""
+    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    for index, heading in enumerate(lines[0]):
+        table.add_column(
+            Text(heading), justify="left" if index in left else "right", overflow="fold"
+        )
+    for line in lines[1:]:
+        table.add_row(*(Text(_inert(text)) for text in line))
+    if not wrap:  # A number is never cut or folded to fit.
+        table.width = out.measure(table, options=out.options.update_width(10**4)).maximum
+    out.print(table, crop=False)
+
+
+class _Lines(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage(), "dim")
+
+
+@contextmanager
+def notices() -> Iterator[None]:
+    """Show what was read from each file, and warnings about it, as plain lines."""
+    logger, handler = logging.getLogger("alpsgym"), _Lines()
+    level, original = logger.level, warnings.showwarning
+
+    def show(message: Any, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if issubclass(category, DataWarning):
+            say(f"warning: {message}", "yellow")
+        else:
+            original(message, category, *rest, **more)
+
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = show
+            warnings.simplefilter("default", DataWarning)
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Reporter]:
+    """A bar with the time left. In a log it is a line now and then."""
+    if not sys.stderr.isatty():
+        yield _progress_lines()
+        return
+    columns = (BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+    label = TextColumn("{task.description}", markup=False)
+    with Progress(*columns, label, console=err, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task("starting; a first run compiles its solvers", total=1)
+        yield lambda share, text: bar.update(task, completed=share, description=_inert(text))
+
+
+def _progress_lines() -> Reporter:
+    start = last = time.monotonic()
+
+    def report(share: float, text: str) -> None:
+        nonlocal last
+        now = time.monotonic()
+        if now - last >= LOG_INTERVAL and share > 0.01:
+            last = now
+            say(f"{share:.0%} done, about {(now - start) * (1 - share) / share:.0f} s left: {text}")
+
+    return report

@@ -1,0 +1,283 @@
+"""The rules that every environment shares. A subclass supplies its stream and its costs."""
+
+import numbers
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar, cast
+
+import gymnasium
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.spaces import Box, Dict
+from numpy.typing import NDArray
+
+from .. import checks
+from ..errors import InputError
+from .formats.options import Reading
+from .formats.options import window as parse_window
+from .introspect import defaults
+from .ledger import Ledger
+from .setting import Observation, Setting
+from .spaces import checked_action
+from .viewer import Viewer
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+S = TypeVar("S", bound=Setting)
+T = TypeVar("T")
+
+STREAM, ORACLE, ORDER = range(3)
+"""Purposes for `OnlineEnv.generator`."""
+
+
+def episode_key(np_random: np.random.Generator) -> int:
+    """The one draw that a reset makes. All of the episode's randomness is derived from it."""
+    return int(np_random.bit_generator.random_raw()) >> 1
+
+
+def checked_seed(seed: Any) -> int | None:
+    """The seed as a Python integer, which is all that Gymnasium takes."""
+    if seed is None:
+        return None
+    if isinstance(seed, numbers.Integral) and int(seed) >= 0:
+        return int(seed)
+    raise InputError(f"a seed must be a whole number of 0 or more, not {checks.shown(seed)}.")
+
+
+class OnlineEnv(gymnasium.Env[Observation, NDArray[np.float64]], Generic[S], ABC):
+    """An episode in which something arrives at each step, and the action has a cost.
+
+    Settings:
+        strict: Raise on an action that breaks a constraint, instead of repairing it.
+        render_mode: `rgb_array`, `human` or `ansi`.
+        encoding: The text encoding of files, where it cannot be told.
+        separator: The character between the columns of a table, where it cannot be told.
+        decimal: The decimal mark of a table, `.` or `,`, where it cannot be told.
+        dayfirst: Whether 01/02/2024 is the first of February, where it cannot be told.
+        sheet: The sheet of a workbook, by name or number.
+        header: Whether a table's first row holds names, where it cannot be told.
+    """
+
+    metadata = {"render_modes": ["rgb_array", "human", "ansi"], "render_fps": 4}  # noqa: RUF012
+
+    file_settings: ClassVar[tuple[str, ...]] = (
+        "data",
+        "groups",
+        "graph",
+        "stations",
+        "predictions",
+    )
+    """The settings in which text is a path."""
+    stream_keys: tuple[str, ...] = ()
+    """The entries of the observation that no action can change."""
+    cost_label: ClassVar[str] = "cost"
+    """What `cost` counts, for tables and axes."""
+
+    setting: S
+    action_space: Box
+    observation_space: Dict
+    given: dict[str, Any]
+    """The settings that the caller named, until `_declare`."""
+
+    def __new__(cls, *args: Any, **settings: Any) -> Self:
+        if settings:
+            valid = defaults(cls)
+            for name in settings.keys() - valid.keys():
+                raise checks.unknown(f"{cls.__name__} setting", name, valid)
+        env = super().__new__(cls)
+        env.given = settings
+        return env
+
+    def __init__(
+        self,
+        *,
+        strict: bool = False,
+        render_mode: str | None = None,
+        encoding: str | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        dayfirst: bool | None = None,
+        sheet: str | int | None = None,
+        header: bool | None = None,
+    ) -> None:
+        self.strict = checks.flag("strict", strict)
+        if render_mode is not None:
+            render_mode = checks.choice("render_mode", render_mode, self.metadata["render_modes"])
+        self.render_mode = render_mode
+        self.reading = Reading(encoding, separator, decimal, dayfirst, sheet, header)
+        self.resolved: dict[str, Any] = {}
+        """The values in force of settings whose default depends on others, or on the data."""
+        self.t = 0
+        """The number of steps played."""
+        self.key = -1
+        """The episode's identity, from which `generator` derives all its draws."""
+        self.done = True
+        self._repaired = False
+        self._per_episode: dict[Hashable, Any] = {}
+        self._for_good: dict[Hashable, Any] = {}
+        self._viewer = Viewer()
+
+    def _declare(self, setting: S, observation: dict[str, Box], action: Box) -> None:
+        """Fix the setting and the spaces. A subclass's constructor ends with this."""
+        self.setting = setting
+        self.observation_space = Dict(list(observation.items()))
+        self.action_space = action
+        self.ledger = Ledger(setting.horizon)
+        self.given = {}
+
+    # What a subclass supplies.
+
+    @abstractmethod
+    def _begin(self) -> None:
+        """Set up a new episode."""
+
+    @abstractmethod
+    def _observe(self) -> Observation:
+        """New arrays for the observation after `self.t` steps, also once the episode is over."""
+
+    @abstractmethod
+    def _play(self, action: NDArray[np.float64]) -> float:
+        """Play step `self.t`, counted from 0, and return its cost. The array may be kept."""
+
+    @abstractmethod
+    def _hindsight(self) -> dict[str, Any]:
+        """`benchmark`, `benchmark_kind` and the family's own scores, for the steps so far."""
+
+    def _finished(self) -> bool:
+        return self.t >= self.setting.horizon
+
+    def _snapshot(self) -> Any:
+        """What `_regret_at` will need to know about the steps so far."""
+        return None
+
+    def _regret_at(self, step: int, cost: float, snapshot: Any) -> float | None:
+        """The regret at a checkpoint, against the hindsight of that prefix."""
+        return None
+
+    def decisions(self) -> dict[str, Any]:
+        """What the last step decided, as columns under the user's names. A scalar fills one."""
+        return {}
+
+    def _draw(self, figure: "Figure") -> None:
+        """Draw the present state on an empty figure."""
+        figure.text(0.05, 0.5, self._text(), parse_math=False)
+
+    def _text(self) -> str:
+        """The present state, for a terminal."""
+        return ""
+
+    # What a subclass may use.
+
+    def generator(self, purpose: int = STREAM) -> np.random.Generator:
+        """A new generator for this episode, independent of those for other purposes."""
+        return np.random.default_rng([self.key, purpose])
+
+    def once(self, name: Hashable, compute: Callable[[], T], *, seeded: bool = True) -> T:
+        """Compute once for all agents that play this seed, or for all seeds if not `seeded`."""
+        store = self._per_episode if seeded else self._for_good
+        if name not in store:
+            store[name] = compute()
+        return cast(T, store[name])
+
+    def _unused(self, names: str, when: str) -> None:
+        """Refuse these settings, such as `"n sigma"`, which mean nothing `when`, e.g. with data."""
+        for name in names.split():
+            value, default = self.given.get(name), defaults(type(self))[name]
+            if value is not None and not (np.isscalar(value) and value == default):
+                raise InputError(f"the setting {name} has no meaning {when}; leave it out.")
+            self.resolved[name] = None
+
+    def _span(self, window: Any, length: int) -> slice:
+        """The part of the data to play: the `window`, cut short if a `horizon` was given."""
+        start, stop, _ = parse_window(window, length).indices(length)
+        if self.given.get("horizon") is not None:
+            limit = checks.integer(
+                "with this data, horizon", self.given["horizon"], 1, stop - start
+            )
+            stop = start + limit
+        self.resolved["horizon"] = stop - start
+        return slice(start, stop)
+
+    def _repair(self, cause: str) -> None:
+        """Count the action as repaired, or raise if strict. Call it before any state changes."""
+        if self.strict:
+            raise InputError(f"step {self.t + 1}: {cause}. With strict=false it is repaired.")
+        self._repaired = True
+
+    # The public protocol.
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        """Start the episode of this seed or, with no seed, the next one."""
+        super().reset(seed=checked_seed(seed))
+        key = episode_key(self.np_random)
+        if key != self.key:
+            self._per_episode = {}
+        self.key, self.t, self.done = key, 0, True
+        self.ledger = Ledger(self.setting.horizon)
+        self._begin()
+        self.done = False
+        if self.render_mode == "human":
+            self.render()
+        return self._observe(), {}
+
+    def step(self, action: Any) -> tuple[Observation, float, bool, bool, dict[str, Any]]:
+        """Play one step. The reward is minus its cost."""
+        if self.done:
+            raise ResetNeeded("no episode is under way: call reset() first.")
+        self._repaired = False
+        cost = float(self._play(checked_action(action, self.action_space.shape)))
+        self.t += 1
+        self.done = self._finished()
+        self.ledger.repairs += self._repaired
+        if self.ledger.add(self.t, cost) or self.done:
+            self.ledger.mark(self.t, self._snapshot())
+        if self.render_mode == "human":
+            self.render()
+        return self._observe(), 0.0 - cost, self.done, False, {"repaired": self._repaired}
+
+    def score(self) -> dict[str, Any]:
+        """The scores of the steps so far. A score that does not apply is `None`."""
+        ledger = self.ledger
+        found = self._hindsight() if self.t else {}
+        scores: dict[str, Any] = {
+            "steps": self.t,
+            "cost": ledger.cost,
+            "costs": None if ledger.costs is None else list(ledger.costs),
+            "curve": [
+                {"step": step, "cost": cost, "regret": self._regret_at(step, cost, snapshot)}
+                for step, cost, snapshot in ledger.checkpoints
+            ],
+            **dict.fromkeys(("benchmark", "benchmark_kind", "regret", "error", "objective")),
+            **dict.fromkeys(("prediction_cost", "consistency", "robustness")),
+            "repairs": ledger.repairs,
+        }
+        if (benchmark := found.get("benchmark")) is not None:
+            scores["regret"] = found.get("error", ledger.cost) - benchmark
+        if "prediction_cost" in found:
+            scores["consistency"] = _ratio(ledger.cost, found["prediction_cost"])
+            scores["robustness"] = _ratio(ledger.cost, benchmark)
+        return scores | found
+
+    def render(self) -> Any:
+        """The picture or the text that `render_mode` asks for."""
+        if self.render_mode is None:
+            return None
+        if self.key < 0:
+            raise ResetNeeded("there is nothing to show yet: call reset() first.")
+        title = (
+            f"{type(self).__name__}, step {self.t:,} of {self.setting.horizon:,}, "
+            f"{self.cost_label} {self.ledger.cost:,.6g}"
+        )
+        fps = self.metadata["render_fps"]
+        return self._viewer.render(self.render_mode, title, self._draw, self._text, fps)
+
+    def close(self) -> None:
+        """Close the window, if there is one."""
+        self._viewer.close()
+
+
+def _ratio(cost: float, base: float | None) -> float | None:
+    return cost / base if base is not None and base > 0 else None

@@ -1,0 +1,139 @@
+"""The step that all warm-start environments share: project the prediction, descend, count."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from gymnasium.spaces import Box
+from numpy.typing import NDArray
+
+from ... import checks
+from ...solvers.mconvex import Result, minimize
+from ..base import OnlineEnv
+from ..setting import Observation
+from ..spaces import box
+from . import picture
+from .setting import WarmStartSetting
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+S = TypeVar("S", bound=WarmStartSetting)
+
+
+def best_fixed_error(minimizers: NDArray[np.int64], total: int | None) -> float:
+    """The least summed ℓ₁ distance from one point, which sums to `total`, to the rows.
+
+    Between its m-th and next smallest entries every column's distance has the same slope. So the
+    best point lies between the same two ranks in all columns, and only the ranks' sums matter.
+    """
+    sums = np.sort(minimizers, axis=0).sum(axis=1)
+    centre = sums[len(sums) // 2] if total is None else total
+    return float(np.abs(sums - centre).sum())
+
+
+class WarmStartEnv(OnlineEnv[S]):
+    """Predict the minimiser of each instance that arrives.
+
+    Action:
+        A real vector that predicts the minimiser. It is rounded and moved to a nearest feasible
+        point in the l1 norm, where steepest descent starts. That is never counted as a repair.
+    Cost:
+        The moves of steepest descent: half the l1 distance from its start to the nearest
+        minimiser.
+    Settings:
+        horizon: The number of instances. With data, all periods unless it is given.
+        reveal: Show the new instance before the prediction. If false, only the past is seen.
+    """
+
+    cost_label = "moves"
+    element, quantity = "task", "units"
+    """What an entry of the minimiser stands for, and what it counts."""
+    periods: Sequence[str] | None = None
+    """The user's names for the steps."""
+
+    def _declare_instances(self, setting: S, instance: dict[str, Box]) -> None:
+        """Fix the spaces, given those of the arrays that `_arrive` returns."""
+        checks.cells("the episode's minimisers (horizon × n)", setting.horizon, setting.n)
+        farthest = float((setting.high - setting.low).sum())
+        observation = (instance if setting.reveal else {}) | {
+            "minimizer": box(setting.low, setting.high, setting.n),
+            "moves": box(0, farthest, 1),
+            "step": box(0, setting.horizon, 1),
+        }
+        self.stream_keys = (*instance, "step")
+        self._declare(setting, observation, box(setting.low, setting.high, setting.n))
+
+    @abstractmethod
+    def _arrive(self, step: int) -> Observation:
+        """The instance of this step. Steps are asked for in order, and `self.rng` is theirs."""
+
+    def _begin(self) -> None:
+        self.rng = self.generator()
+        self.instance = self._arrive(0)
+        self.prediction = self.setting.uniform
+        self.result: Result | None = None
+        self.minimizers: list[NDArray[np.int64]] = []
+        self.objective = self._error = 0.0
+
+    def _observe(self) -> Observation:
+        shown = self.instance if self.setting.reveal else {}
+        last = self.result
+        return {key: array.copy() for key, array in shown.items()} | {
+            "minimizer": np.array(last.x if last else self.setting.uniform, np.float64),
+            "moves": np.array([last.iterations if last else 0], np.float64),
+            "step": np.array([self.t], np.float64),
+        }
+
+    def _play(self, action: NDArray[np.float64]) -> float:
+        result = minimize(self.setting.problem(self.instance), action, method="descent")
+        self.prediction, self.result = action, result
+        self.minimizers.append(result.x)
+        self.objective += float(result.value)
+        with np.errstate(over="ignore"):
+            self._error += float(np.abs(result.x - action).sum())
+        if self.t + 1 < self.setting.horizon:
+            self.instance = self._arrive(self.t + 1)
+        return result.iterations
+
+    def _hindsight(self) -> dict[str, Any]:
+        return {
+            "benchmark": best_fixed_error(np.array(self.minimizers), self.setting.total),
+            "benchmark_kind": "optimum",
+            "error": self._error,
+            "objective": self.objective,
+        }
+
+    def _snapshot(self) -> float:
+        return self._error
+
+    def _regret_at(self, step: int, cost: float, snapshot: float) -> float:
+        return snapshot - best_fixed_error(np.array(self.minimizers[:step]), self.setting.total)
+
+    def decisions(self) -> dict[str, Any]:
+        if self.result is None:
+            return {}
+        period = {"period": self.periods[self.t - 1]} if self.periods else {}
+        return period | {
+            self.element: self.setting.names,
+            "prediction": self.prediction,
+            "start": self.result.start,
+            self.quantity: self.result.x,
+        }
+
+    def _scene(self) -> picture.Scene:
+        return picture.Scene(
+            self.setting,
+            self.prediction,
+            self.result,
+            self.ledger.costs or [],
+            self.element,
+            self.quantity,
+        )
+
+    def _draw(self, figure: "Figure") -> None:
+        picture.draw(figure, self._scene())
+
+    def _text(self) -> str:
+        return picture.text(self._scene())

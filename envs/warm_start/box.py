@@ -1,0 +1,53 @@
+"""Tasks that each have a floor and a ceiling."""
+
+from typing import Any
+
+import numpy as np
+
+from ..setting import Observation
+from ..spaces import box
+from . import trees
+from .setting import BoxSetting
+from .workload import WorkloadEnv
+
+
+class BoxAllocation(WorkloadEnv[BoxSetting]):
+    """Share a total among tasks that each have a lower and an upper bound.
+
+    A task of weight c that has k units costs c / k. Task i has mean weight i. Each generated
+    instance draws its own bounds, of which the upper lie between 1.25 and 2 times the even share.
+    With data, a task needs at least 1 and has no upper bound, unless the settings say otherwise.
+
+    Observation:
+        weights: The new instance's weight of each task.
+        lower: The least for each task.
+        upper: The most for each task.
+        minimizer: The last instance's minimiser. At first, the uniform point.
+        moves: The moves that the last instance took.
+        step: The number of instances solved.
+    Settings:
+        lower: A fixed lower bound, 1 or more, for all tasks or for each.
+        upper: A fixed upper bound, for all tasks or for each.
+    """
+
+    def __init__(self, *, lower: Any = None, upper: Any = None, **common: Any) -> None:
+        super().__init__(**common)
+        n, total = self.n, self.total
+        setting = self._setting(BoxSetting, trees.star(n), np.arange(1.0, n + 1))
+        self._fixed = self._fixed_bounds(setting, lower=(lower, 1, 1), upper=(upper, 1, total))
+        self._declare_instances(
+            setting,
+            {
+                "weights": box(0, self._heaviest(setting), n),
+                "lower": box(0, self._fixed.get("lower", 51), n, np.int64),
+                "upper": box(0, self._fixed.get("upper", -(-2 * total // n)), n, np.int64),
+            },
+        )
+
+    def _arrive(self, step: int) -> Observation:
+        weights = self._weights(step)
+        if self._fixed:
+            return {"weights": weights, **self._fixed}
+        most = -(-2 * self.total // self.n)
+        upper = self.rng.integers(-(-5 * self.total // (4 * self.n)), most + 1, self.n)
+        return {"weights": weights, "lower": self._lower(), "upper": upper}

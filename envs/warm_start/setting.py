@@ -1,0 +1,115 @@
+"""What is known about a stream of instances, and how an observation becomes a problem."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import ClassVar, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...solvers.mconvex import Box, Laminar, Nested, Problem, Quadratic, Reciprocal
+from ..setting import Observation, Setting
+from .trees import subtree_sums
+
+Floats, Integers = NDArray[np.float64], NDArray[np.int64]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class WarmStartSetting(Setting, ABC):
+    """Every minimiser has `n` entries, lies between `low` and `high`, and sums to `total`."""
+
+    family: ClassVar[str] = "warm_start"
+
+    n: int
+    total: int | None
+    """`None` where the sum is free."""
+    low: Floats
+    high: Floats
+    uniform: Floats
+    """The prediction of one who knows nothing."""
+    reveal: bool
+    """Whether the observation shows the new instance."""
+    names: tuple[str, ...]
+
+    @abstractmethod
+    def problem(self, observation: Observation) -> Problem:
+        """The instance that an observation shows, ready for `solvers.minimize`."""
+
+
+class Nodes(NamedTuple):
+    """An instance on a tree: a node with `k` units costs `weights / k`, and bounds hold `k`."""
+
+    weights: Floats
+    lower: Integers
+    upper: Integers
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class TreeSetting(WarmStartSetting):
+    """Tasks are the leaves 0 to n − 1 of a tree, whose other nodes are groups of tasks."""
+
+    total: int
+    parent: Integers
+    """Each node's parent, which has a higher number. The root is last, and its parent is −1."""
+
+    def sums(self, leaves: Floats) -> Floats:
+        """For every node, the sum of these values over the tasks below it."""
+        return subtree_sums(self.parent, leaves)
+
+    def nodes(self, observation: Observation) -> Nodes:
+        """The instance that an observation shows, with an entry for each node of the tree."""
+        upper = np.full(self.parent.size, self.total)
+        return Nodes(observation["weights"], observation["lower"], upper)
+
+    def build(self, cost: Reciprocal | Quadratic, nodes: Nodes, scale: int = 1) -> Problem:
+        """The problem with this cost on the first `priced` nodes, in units of `1 / scale`."""
+        return Laminar(self.parent, cost, self.total * scale, nodes.lower * scale)
+
+    @property
+    def priced(self) -> int:
+        """The number of nodes, from the first, that have a cost."""
+        return self.parent.size
+
+    def problem(self, observation: Observation) -> Problem:
+        nodes = self.nodes(observation)
+        return self.build(Reciprocal(nodes.weights[: self.priced]), nodes)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class BoxSetting(TreeSetting):
+    """Tasks with bounds of their own and no groups, so the tree is a star."""
+
+    @property
+    def priced(self) -> int:
+        return self.n
+
+    def nodes(self, observation: Observation) -> Nodes:
+        upper = observation["upper"] if "upper" in observation else np.full(self.n, self.total)
+        return Nodes(
+            np.append(observation["weights"], 0.0),
+            np.append(observation["lower"], self.total),
+            np.append(upper, self.total),
+        )
+
+    def build(self, cost: Reciprocal | Quadratic, nodes: Nodes, scale: int = 1) -> Problem:
+        return Box(cost, self.total * scale, nodes.lower[:-1] * scale, nodes.upper[:-1] * scale)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class NestedSetting(TreeSetting):
+    """Bounds on running sums. Node `n + k` is the sum of tasks 0 to `k`, so the tree is a chain."""
+
+    @property
+    def priced(self) -> int:
+        return self.n
+
+    def nodes(self, observation: Observation) -> Nodes:
+        return Nodes(
+            np.append(observation["weights"], np.zeros(self.n)),
+            np.append(observation["lower"], observation["prefix_lower"]),
+            np.append(np.full(self.n, self.total), observation["prefix_upper"]),
+        )
+
+    def build(self, cost: Reciprocal | Quadratic, nodes: Nodes, scale: int = 1) -> Problem:
+        n, lower, upper = self.n, nodes.lower * scale, nodes.upper * scale
+        return Nested(cost, self.total * scale, lower[:n], None, lower[n:], upper[n:])

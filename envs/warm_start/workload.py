@@ -1,0 +1,176 @@
+"""Where the tasks' weights come from: a demand table, or noise around means that may wander."""
+
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import checks
+from ...errors import InputError
+from .base import WarmStartEnv
+from .setting import Floats, Integers, TreeSetting
+
+S = TypeVar("S", bound=TreeSetting)
+
+MAX_TOTAL = 10**9
+"""Descent makes up to `total` moves on an instance, one at a time."""
+MAX_NOISE = 8.0
+"""Noise is cut off at this many standard deviations, so that weights have a finite range."""
+MAX_WANDER = np.log(16)
+"""A mean that drifts stays within a factor of 16 of where it began."""
+
+
+def wandered(walk: Floats) -> Floats:
+    """The factors for a random walk in the logarithm, reflected at ±`MAX_WANDER`."""
+    folded = np.abs((walk - MAX_WANDER) % (4 * MAX_WANDER) - 2 * MAX_WANDER) - MAX_WANDER
+    factors: Floats = np.exp(folded)
+    return factors
+
+
+class WorkloadEnv(WarmStartEnv[S]):
+    """Share a total among tasks, where a task of weight c with k units costs c / k.
+
+    Settings:
+        n: The number of tasks.
+        total: The units to share. By default 100 for each task.
+        sigma: The standard deviation of the noise on each weight.
+        drift: The standard deviation of each mean weight's relative change from one instance
+            to the next.
+        data: A table of demand, which gives the tasks' weights in place of the generator.
+        window: `START:STOP`, the periods of the data to play, counted from 0.
+        value: The column of a long table that holds the demand.
+        period: The column of a table that names the period, where it cannot be told.
+        task: The column of a long table that names the task, where it cannot be told.
+    Data:
+        A table of periods by tasks, with a column for each task (wide) or a line for each period
+        and task (long). It is CSV or TSV, compressed or not, xlsx or Parquet; or a DataFrame or
+        an array. Several files are played one after another.
+    """
+
+    def __init__(
+        self,
+        *,
+        n: int = 128,
+        total: int | None = None,
+        sigma: float = 5,
+        horizon: int = 100,
+        drift: float = 0,
+        reveal: bool = True,
+        data: Any = None,
+        window: Any = None,
+        value: str | None = None,
+        period: str | None = None,
+        task: str | None = None,
+        **common: Any,
+    ) -> None:
+        super().__init__(**common)
+        self._sigma = checks.number("sigma", sigma, 0, 1e12)
+        self._drift = checks.number("drift", drift, 0, 10)
+        self._demand: NDArray[np.float64] | None = None
+        if data is None:
+            self._unused("window value period task", "without data")
+            n = checks.integer("n", n, 1)
+            horizon = checks.integer("horizon", horizon, 1, checks.MAX_STEPS)
+            checks.cells("the episode's minimisers (horizon × n)", horizon, n)
+            names = [str(number) for number in range(1, n + 1)]
+        else:
+            from ..formats.demand import read_demand
+
+            self._unused("n sigma drift", "with data")
+            demand = read_demand(data, self.reading, value=value, period=period, task=task)
+            span = self._span(window, len(demand.periods))
+            self._demand, self.periods, names = (
+                demand.values[span],
+                demand.periods[span],
+                demand.tasks,
+            )
+            horizon, n = self._demand.shape
+        total = checks.integer("total", 100 * n if total is None else total, 0, MAX_TOTAL)
+        if total < n:
+            raise InputError(
+                f"the problem is infeasible: each of the {n:,} tasks needs at least 1, but total "
+                f"is {total:,}. Raise total to {n:,} or more."
+            )
+        self.resolved |= {"n": n, "total": total}
+        self.n, self.total = n, total
+        self._known: dict[str, Any] = {
+            "horizon": horizon,
+            "n": n,
+            "total": total,
+            "low": np.zeros(n),
+            "high": np.full(n, float(total)),
+            "uniform": np.full(n, total / n),
+            "reveal": checks.flag("reveal", reveal),
+            "names": tuple(names),
+        }
+
+    def _setting(self, cls: type[S], parent: Integers, means: Floats) -> S:
+        """The setting on this tree. Generated tasks have these mean weights."""
+        setting = cls(parent=parent, **self._known)
+        self._means = means
+        self._node_means = self._spread(setting, means)
+        self._sizes = self._spread(setting, np.ones(self.n)).astype(np.int64)
+        return setting
+
+    @staticmethod
+    def _spread(setting: TreeSetting, leaves: Floats) -> Floats:
+        """For each node that has a cost, the sum over its tasks."""
+        return leaves if setting.priced == setting.n else setting.sums(leaves)
+
+    def _heaviest(self, setting: TreeSetting) -> Floats:
+        """The most that each node can weigh."""
+        if self._demand is not None:
+            return self._spread(setting, self._demand.max(axis=0))
+        wander = np.exp(MAX_WANDER) * (1 + 1e-9) if self._drift else 1
+        heaviest: Floats = np.maximum(self._node_means * wander + MAX_NOISE * self._sigma, 1)
+        return heaviest
+
+    def _weights(self, step: int) -> Floats:
+        """The weights at this step. With data, a group weighs what its tasks do, and the root 0."""
+        if self._demand is not None:
+            weights = self._spread(self.setting, self._demand[step])
+            if weights.size > self.n:
+                weights[-1] = 0
+            return weights
+        means = self._node_means
+        if not step:
+            self._walk = np.zeros(self.n)
+        elif self._drift:
+            self._walk += self._drift * self.rng.standard_normal(self.n)
+            means = self._spread(self.setting, self._means * wandered(self._walk))
+        noise = self.rng.standard_normal(means.size).clip(-MAX_NOISE, MAX_NOISE)
+        return np.maximum(means + self._sigma * noise, 1)
+
+    def _lower(self) -> Integers:
+        """The least for each node that has a cost: its size, plus 0 to 50 if it is generated.
+
+        It never exceeds the node's even share, so the instance is feasible.
+        """
+        if self._demand is not None:
+            return self._sizes
+        drawn = self._sizes + self.rng.integers(0, 51, self._sizes.size)
+        return np.minimum(drawn, self._sizes * self.total // self.n)
+
+    def _fixed_bounds(self, setting: S, **bounds: tuple[Any, int, int]) -> dict[str, Integers]:
+        """The bounds of every instance, or nothing if they are to be drawn.
+
+        Each is given as the user's value, the least that makes sense, and the default.
+        """
+        if self._demand is None and all(given is None for given, _, _ in bounds.values()):
+            return {}
+        fixed = {}
+        for name, (given, least, default) in bounds.items():
+            listed = [default if given is None else given]
+            if isinstance(given, Iterable) and not isinstance(given, str):
+                listed = list(given)
+                if len(listed) != self.n:
+                    raise InputError(
+                        f"{name} has {len(listed)} entries; give one, or one for each of the "
+                        f"{self.n:,} tasks."
+                    )
+            values = [checks.integer(name, each, least, 10**15) for each in listed]
+            fixed[name] = np.resize(np.array(values, np.int64), self.n)
+        # This raises if the bounds cannot hold. Those that can lose nothing by stopping at total.
+        setting.problem({"weights": np.ones(self.n), **fixed}).project(setting.uniform)
+        return {name: np.minimum(values, self.total) for name, values in fixed.items()}

@@ -1,0 +1,97 @@
+"""Settings as they stand in a row of results: plain JSON, with files and arrays by their hash."""
+
+import hashlib
+import inspect
+import math
+import os
+import pickle
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+MAX_PLAIN_ITEMS = 32
+
+
+def plain(value: Any) -> Any:
+    """NumPy's values as Python's, at any depth. NaN and infinities become `None`."""
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return value
+
+
+def describe(value: Any, is_file: bool | None = None) -> Any:
+    """One setting. Text counts as a path if `is_file`, or, if that is unknown, if a file has it."""
+    if isinstance(value, os.PathLike) or (isinstance(value, str) and is_file is not False):
+        if os.path.isfile(value):
+            with open(value, "rb") as file:
+                digest = hashlib.file_digest(file, "sha256").hexdigest()
+            return {"name": Path(value).name, "sha256": digest}
+        return value if isinstance(value, str) else Path(value).name
+    if isinstance(value, np.generic):
+        value = value.item()
+    if value is None or isinstance(value, str | int | float):
+        return value if plain(value) is not None or value is None else str(value)
+    if isinstance(value, slice):
+        return ":".join("" if end is None else str(end) for end in (value.start, value.stop))
+    if isinstance(value, list | tuple):
+        paths = all(isinstance(item, str | os.PathLike) for item in value)
+        if (paths and is_file) or (not is_file and len(value) <= MAX_PLAIN_ITEMS):
+            return [describe(item, is_file) for item in value]
+    name = getattr(value, "__name__", None)
+    return {
+        "name": name if isinstance(name, str) else type(value).__name__,
+        "sha256": hashlib.sha256(_content(value)).hexdigest(),
+    }
+
+
+def _is_a(value: object, module: str, name: str) -> bool:
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+def _content(value: Any) -> bytes:
+    """Bytes that are the same, in any process, when the content is."""
+    if isinstance(value, np.ndarray) and value.dtype != object:
+        return f"{value.dtype.str}{value.shape}".encode() + value.tobytes()
+    if _is_a(value, "pandas", "DataFrame") or _is_a(value, "pandas", "Series"):
+        return str(value.to_csv()).encode()
+    if _is_a(value, "networkx", "Graph"):
+        return _content(
+            [value.is_directed(), list(value.nodes(data=True)), list(value.edges(data=True))]
+        )
+    if hasattr(value, "tocoo"):
+        matrix = value.tocsr().tocoo()
+        return _content([matrix.shape, matrix.row, matrix.col, matrix.data])
+    if isinstance(value, Mapping):
+        return _content(list(value.items()))
+    if isinstance(value, set | frozenset):
+        return b"{" + b",".join(sorted(map(_content, value))) + b"}"
+    if isinstance(value, list | tuple | np.ndarray):
+        return b"[" + b",".join(map(_content, value)) + b"]"
+    if value is None or isinstance(value, str | int | float | np.generic):
+        return repr(value.item() if isinstance(value, np.generic) else value).encode()
+    if inspect.isfunction(value):
+        return _function_content(value)
+    try:
+        return pickle.dumps(value, protocol=5)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return type(value).__qualname__.encode()
+
+
+def _function_content(function: Any) -> bytes:
+    """A function's source, with the defaults and the captured values that it works on."""
+    try:
+        source = inspect.getsource(function).encode()
+    except OSError:
+        constants = [item for item in function.__code__.co_consts if not inspect.iscode(item)]
+        source = function.__code__.co_code + _content(constants)
+    captured = inspect.getclosurevars(function).nonlocals.values()
+    return source + _content([function.__defaults__, [c for c in captured if not callable(c)]])

@@ -1,0 +1,62 @@
+"""The one episode loop, and the row of scores that it gives."""
+
+from collections.abc import Callable
+from typing import Any
+
+from .arena import Arena
+from .describe import describe, plain
+from .players import Player
+from .stopwatch import stopwatch
+
+Row = dict[str, Any]
+
+FORMAT = 1
+FIELDS = (
+    *("format", "env", "agent", "seed", "steps", "cost", "benchmark", "benchmark_kind", "regret"),
+    *("error", "objective", "prediction_cost", "consistency", "robustness", "bound", "repairs"),
+    *("seconds", "agent_seconds", "failure", "settings", "agent_settings", "costs", "curve"),
+)
+
+
+def blank_row(arena: Arena, player: Player, seed: int) -> Row:
+    """A row that says what ran, and holds no scores yet."""
+    return dict.fromkeys(FIELDS) | {
+        "format": FORMAT,
+        "env": arena.name,
+        "agent": player.name,
+        "seed": seed,
+        "settings": dict(arena.settings),
+        "agent_settings": {key: describe(value) for key, value in player.settings.items()},
+    }
+
+
+def play(
+    arena: Arena, player: Player, seed: int, on_step: Callable[[int], None] | None = None
+) -> Row:
+    """Play one episode with a new agent. `on_step` is told of step 0, the reset, and each later."""
+    env = arena.env
+    with stopwatch() as clock:
+        observation, _ = env.reset(seed=seed)
+        if on_step:
+            on_step(0)
+        start = clock()
+        agent = player.build(env, seed)
+        seconds = agent_seconds = clock() - start
+        steps, cost, done = 0, 0.0, False
+        while not done:
+            start = clock()
+            action = agent.act(observation)
+            acted = clock()
+            observation, reward, terminated, truncated, _ = env.step(action)
+            stepped = clock()
+            agent.learn(observation)
+            end = clock()
+            seconds += end - start
+            agent_seconds += (acted - start) + (end - stepped)
+            steps, cost, done = steps + 1, cost - float(reward), terminated or truncated
+            if on_step:
+                on_step(steps)
+    scores = {"steps": steps, "cost": cost} | plain(env.get_wrapper_attr("score")())
+    bound = agent.bound(dict(scores)) if hasattr(agent, "bound") else None
+    timings = {"seconds": seconds, "agent_seconds": agent_seconds}
+    return blank_row(arena, player, seed) | scores | {"bound": plain(bound)} | timings

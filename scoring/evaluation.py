@@ -1,0 +1,81 @@
+"""Several agents on the same seeds of one environment."""
+
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing, nullcontext
+from functools import partial
+from typing import Any
+
+from .arena import Arena, open_arena, seed_list
+from .episode import Row, play
+from .players import Player, resolve_all
+from .recorder import Recorder
+from .results import Results
+
+DEFAULT_SEEDS = 5
+
+Progress = Callable[[float, str], None]
+"""Is told the share of the work that is done, and what is running."""
+
+
+def evaluate(
+    env: str,
+    agents: Any = None,
+    seeds: int | Sequence[int] | None = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> Results:
+    """Score agents on an environment, each on the same instances.
+
+    Args:
+        env: A name such as `"KSets"`, or a registered id, or `module:id`.
+        agents: A name, `"name:key=value"`, an import path or a class; a list of these; or a dict
+            of them by the names to show. By default, every built-in agent that can play.
+        seeds: A count, a list or a range. By default 5, or 1 with `data`.
+        out: A folder for the results, which then include each step's decisions.
+        progress: Called with the share of the work that is done, and what is running.
+        **settings: The environment's settings.
+    """
+    if seeds is None:
+        seeds = DEFAULT_SEEDS if settings.get("data") is None else 1
+    listed = seed_list(seeds)
+    arena = open_arena(env, settings)
+    with closing(arena.env):
+        players = resolve_all(agents, arena.setting)
+        for player in players:  # A bad setting of the last agent should not wait its turn.
+            player.build(arena.env, listed[0])
+        with nullcontext() if out is None else Recorder(out) as recorder:
+            results = Results(list(_episodes(arena, players, listed, recorder, progress)))
+    if recorder:
+        results.summarise(recorder.folder)
+    return results
+
+
+def _episodes(
+    arena: Arena,
+    players: list[Player],
+    seeds: list[int],
+    recorder: Recorder | None,
+    progress: Progress | None,
+) -> Iterator[Row]:
+    horizon = getattr(arena.setting, "horizon", None) or 10**9
+    stride = max(1, horizon // 200)
+    decisions = getattr(arena.env.unwrapped, "decisions", dict)
+    count = len(seeds) * len(players)
+
+    def on_step(index: int, agent: str, seed: int, step: int) -> None:
+        if recorder and step:
+            recorder.step(agent, seed, step, decisions())
+        if progress and step % stride == 0:
+            progress((index + min(step / horizon, 1)) / count, f"{agent}, seed {seed}")
+
+    # All agents play one seed before the next, since the environment keeps its last hindsight.
+    runs = ((player, seed) for seed in seeds for player in players)
+    for index, (player, seed) in enumerate(runs):
+        watcher = partial(on_step, index, player.name, seed) if recorder or progress else None
+        row = play(arena, player, seed, watcher)
+        if recorder:
+            recorder.finish(row)
+        yield row

@@ -1,0 +1,118 @@
+"""From an agent as the user named it to one that can play an episode."""
+
+import inspect
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import gymnasium
+import numpy as np
+
+from .. import checks
+from ..agents import Agent, builtin, unsuited
+from ..envs.registry import import_users
+from ..errors import InputError
+from .values import parse_pairs, split_pairs
+
+_SPACES = ("action_space", "observation_space")
+_AGENT_STREAM = 0xA6E27
+
+
+@dataclass(frozen=True)
+class Player:
+    """An agent's class with its settings, under the name that results will show."""
+
+    name: str
+    factory: Callable[..., Agent]
+    given: dict[str, Any] = field(default_factory=dict)
+
+    def _parameters(self) -> list[inspect.Parameter]:
+        return list(inspect.signature(self.factory).parameters.values())
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """All its settings, defaults included."""
+        own = [each for each in self._parameters()[2:] if each.name not in _SPACES]
+        defaults = {each.name: each.default for each in own if each.default is not each.empty}
+        return defaults | self.given
+
+    def check(self) -> None:
+        """Refuse a constructor of the wrong form, and settings that it does not take."""
+        parameters = self._parameters()
+        kinds = {each.kind for each in parameters}
+        if len(parameters) < 2 and inspect.Parameter.VAR_POSITIONAL not in kinds:
+            raise InputError(f"agent {self.name}: its constructor must take (setting, rng).")
+        loose = (inspect.Parameter.VAR_POSITIONAL, inspect.Parameter.VAR_KEYWORD)
+        own = {p.name: p for p in parameters[2:] if p.name not in _SPACES and p.kind not in loose}
+        for name in self.given:
+            if name not in own and inspect.Parameter.VAR_KEYWORD not in kinds:
+                raise checks.unknown(f"{self.name.partition(':')[0]} setting", name, own)
+        for name, parameter in own.items():
+            if parameter.default is parameter.empty and name not in self.given:
+                raise InputError(f"agent {self.name} needs a value for its setting {name!r}.")
+
+    def build(self, env: gymnasium.Env[Any, Any], seed: int) -> Agent:
+        """A new agent for one episode, with a generator that is independent of the stream's."""
+        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_AGENT_STREAM,)))
+        names = {each.name for each in self._parameters()}
+        spaces = {name: getattr(env, name) for name in _SPACES if name in names}
+        try:
+            agent = self.factory(env.get_wrapper_attr("setting"), rng, **spaces, **self.given)
+        except InputError as error:
+            raise InputError(f"agent {self.name}: {error}") from None
+        for method in ("act", "learn"):
+            if not callable(getattr(agent, method, None)):
+                raise InputError(f"agent {self.name} needs a method {method}(observation).")
+        return agent
+
+
+def _lookup(name: str, setting: object) -> Any:
+    module, dot, attribute = name.rpartition(".")
+    if not dot:
+        known = builtin(setting)
+        return known[checks.choice("agent", name, known)]
+    namespace = vars(import_users(module))
+    if attribute not in namespace:
+        classes = [key for key, value in namespace.items() if isinstance(value, type)]
+        raise checks.unknown(f"agent in {module}", attribute, classes)
+    return namespace[attribute]
+
+
+def resolve(agent: Any, setting: object, name: str | None = None) -> Player:
+    """The player for `NAME`, `NAME:key=value,…`, `module.Class:…` or a class."""
+    given: dict[str, Any] = {}
+    if isinstance(agent, Player):
+        name, agent, given = name or agent.name, agent.factory, agent.given
+    elif isinstance(agent, str):
+        base, _, pairs = agent.partition(":")
+        name, given = name or agent, parse_pairs(split_pairs(pairs))
+        agent = _lookup(base.strip(), setting)
+    if not callable(agent):
+        raise InputError(
+            f"an agent is a name or a class, not a {type(agent).__name__} object: "
+            "each episode builds a new one."
+        )
+    label = name or str(getattr(getattr(agent, "func", agent), "__name__", type(agent).__name__))
+    if reason := unsuited(agent, setting):
+        raise InputError(f"agent {label} cannot play here: {reason}.")
+    player = Player(label, agent, given)
+    player.check()
+    return player
+
+
+def resolve_all(agents: Any, setting: object) -> list[Player]:
+    """Players for one agent, a list, or a dict by name. `None` is every suitable built-in."""
+    if agents is None:
+        agents = [name for name, cls in builtin(setting).items() if not unsuited(cls, setting)]
+    if isinstance(agents, Mapping):
+        players = [resolve(agent, setting, str(name)) for name, agent in agents.items()]
+    else:
+        several = isinstance(agents, Iterable) and not isinstance(agents, str)
+        players = [resolve(agent, setting) for agent in (agents if several else [agents])]
+    names = [player.name for player in players]
+    if not names:
+        raise InputError("the list of agents is empty; leave it out to run the built-in ones.")
+    for name in names:
+        if names.count(name) > 1:
+            raise InputError(f"two agents are called {name!r}; drop one, or name them in a dict.")
+    return players

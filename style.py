@@ -1,0 +1,58 @@
+"""The look of every picture and plot."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.axis import Axis
+
+# Okabe and Ito's colours, which readers with colour blindness can tell apart.
+BLUE, ORANGE, GREEN, RED = "#0072b2", "#e69f00", "#009e73", "#d55e00"
+PURPLE, SKY, BLACK, GREY = "#cc79a7", "#56b4e9", "#222222", "#999999"
+PALE = "#dddddd"
+COLOURS = (BLUE, ORANGE, GREEN, RED, PURPLE, SKY, BLACK, GREY)
+
+
+@contextmanager
+def house_style() -> Iterator[None]:
+    """Draw and save figures inside this. Text stays text: `$x$` is not set as mathematics."""
+    import matplotlib
+    from cycler import cycler
+
+    style = {
+        "text.parse_math": False,
+        "text.usetex": False,
+        "font.size": 10,
+        "axes.prop_cycle": cycler(color=COLOURS),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlelocation": "left",
+        "axes.titlesize": 10.5,
+        "legend.frameon": False,
+        "pdf.fonttype": 42,
+    }
+    with matplotlib.rc_context(style), warnings.catch_warnings():  # type: ignore[arg-type,unused-ignore]
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        yield
+
+
+def plain_log(axis: "Axis") -> None:
+    """Label a logarithmic axis in plain digits. Matplotlib's own labels need mathematics."""
+    from matplotlib.ticker import FuncFormatter, LogFormatter
+
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
+    axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+
+
+def short(name: object, width: int = 24) -> str:
+    """A name cut to fit a label."""
+    text = " ".join(str(name).split())
+    return text if len(text) <= width else text[: width - 1] + "…"
+
+
+def bar(share: float, width: int = 30) -> str:
+    """A bar of text, `share` of it filled."""
+    filled = round(width * min(max(share, 0.0), 1.0))
+    return "█" * filled + "·" * (width - filled)

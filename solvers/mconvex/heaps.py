@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..jit import inline, kernel
 from .arrays import Floats, Ints
-from .slopes import padded, slope
+from .slopes import padded, slope, uncounted
 
 ENTRY = np.dtype([("key", "f8"), ("element", "i8")], align=True)
 
@@ -30,6 +30,7 @@ def _sink(heap: NDArray[Any], start: int, key: float, element: int) -> None:
     heap[at]["key"], heap[at]["element"] = key, element
 
 
+@uncounted
 @kernel
 def descend_heaps(
     givers: NDArray[Any],

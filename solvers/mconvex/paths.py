@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..jit import inline, kernel
 from .arrays import Floats, Ints
-from .slopes import padded, slope
+from .slopes import prices, uncounted
 from .tree import LEFT, ORIGIN, PARENT, RIGHT
 
 NODE = np.dtype(
@@ -30,13 +30,9 @@ NODE = np.dtype(
 
 @inline
 def _price(node: Any, kind: int, terms: Floats, table: Floats, step: int) -> None:
-    x, row = node["x"], np.int64(node["row"])
-    give = take = np.inf
-    if x - step >= node["low"]:
-        give = padded(-slope(kind, terms, table, row, x - step, step)) if row < len(terms) else 0.0
-    if x + step <= node["high"]:
-        take = padded(slope(kind, terms, table, row, x, step)) if row < len(terms) else 0.0
-    node["give"], node["take"] = give, take
+    node["give"], node["take"] = prices(
+        kind, terms, table, np.int64(node["row"]), node["x"], node["low"], node["high"], step
+    )
 
 
 @inline
@@ -56,6 +52,7 @@ def _join(node: Any, a: Any, b: Any) -> None:
     node["taker"] = b_taker if b_into < a_into else a_taker
 
 
+@uncounted
 @kernel
 def descend_paths(
     nodes: NDArray[Any],

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...checks import cells
+from . import chains
 from .arrays import LIMIT, Floats, Ints
 from .costs import Cost
 from .heaps import ENTRY, descend_heaps
@@ -16,6 +17,11 @@ from .tree import Tree
 _WORK = 2**22
 """About how many nodes a kernel may visit before Python gets to see a Ctrl-C."""
 _NO_LOG = np.empty((0, 2), dtype=np.int64), np.empty(0)
+
+
+def is_deep(tree: Tree) -> bool:
+    """Whether walking to the root costs more than keeping the chains balanced."""
+    return tree.mean_depth > 6 * math.log2(tree.nodes) + 8
 
 
 class Search:
@@ -40,6 +46,16 @@ class Search:
         if tree.nodes == n + 1 and not grow:
             heaps = np.empty(n + 2, ENTRY), np.empty(n + 2, ENTRY)
             return partial(descend_heaps, *heaps), _WORK // 8
+        if is_deep(tree):
+            costly = np.zeros(len(tree.links), dtype=np.bool_)
+            costly[tree.place[: self.count]] = ~self.cost.vanishes(self.count)
+            costly[:n] = True
+            clusters = chains.clusters_of(tree)
+            ways = np.empty((len(clusters), 4), chains.WAY)
+            space = clusters, ways, np.empty(len(tree.links), chains.NODE)
+            work = _WORK + 4 * len(clusters)
+            kernel = partial(chains.descend_chains, *space, tree.links, costly, n, work, grow)
+            return kernel, _WORK // 32
         start, batch = np.empty(n, dtype=np.int64), math.ceil(_WORK / (tree.mean_depth + 1))
         nodes = np.empty(len(tree.links), NODE)
         return partial(descend_paths, nodes, tree.links, start, grow), batch

@@ -5,21 +5,31 @@ of a Python callable is the address of a C function that calls it.
 """
 
 import math
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.extending import intrinsic, is_jitted
 
-from ..jit import inline, kernel
+from ..jit import F, inline, kernel
 from .arrays import Floats, Ints
 
 QUADRATIC, RECIPROCAL, POWER, TABULATED = range(4)
 
 _ROUNDING = 2.0**-51
 _STEEPEST = 1e300
+
+
+def uncounted(compiled: F) -> F:
+    """Turn off reference counting in a kernel that allocates nothing, and in those it calls.
+
+    Numba would count each array passed to `slope`, which takes far longer than the slope itself.
+    """
+    if is_jitted(compiled):
+        cast(Any, compiled).targetoptions["_nrt"] = False
+    return compiled
 
 
 def _define_call(_context: Any, _address: Any, _i: Any, _k: Any, _s: Any) -> Any:
@@ -76,6 +86,23 @@ def padded(change: float) -> float:
     return change if change == np.floor(change) else change + _ROUNDING * abs(change)
 
 
+@inline
+def prices(
+    kind: int, terms: Floats, table: Floats, i: int, k: int, low: int, high: int, s: int
+) -> tuple[float, float]:
+    """What it costs, per unit, for node i to give and to take s units; inf if a bound forbids it.
+
+    Nodes beyond the rows of `terms` have no cost.
+    """
+    give = take = np.inf
+    if k - s >= low:
+        give = padded(-slope(kind, terms, table, i, k - s, s)) if i < len(terms) else 0.0
+    if k + s <= high:
+        take = padded(slope(kind, terms, table, i, k, s)) if i < len(terms) else 0.0
+    return give, take
+
+
+@uncounted
 @kernel
 def unit_slopes(kind: int, terms: Floats, table: Floats, rows: Ints, k: Ints, out: Floats) -> None:
     """Fill `out` with f(k + 1) − f(k) for the given rows."""

@@ -5,12 +5,22 @@ from hypothesis import strategies as st
 from twins.mconvex import distance, random_case
 
 from alpsgym import solvers as s
+from alpsgym.solvers.mconvex import search
 
 SHAPES = ["box", "nested", "laminar"]
 KINDS = ["quadratic", "reciprocal", "power", "tabulated", "function"]
 generators = st.integers(0, 2**32).map(np.random.default_rng)
 
 
+@pytest.fixture(scope="module", params=["paths", "chains"])
+def engine(request):
+    """Small trees are never deep, so the kernel for deep ones has to be asked for."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(search, "is_deep", lambda tree: request.param == "chains" and tree.nodes > 1)
+        yield
+
+
+@pytest.mark.usefixtures("engine")
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("shape", SHAPES)
 @given(rng=generators)

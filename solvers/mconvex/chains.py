@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..jit import inline, kernel
 from .arrays import Floats, Ints
-from .slopes import prices, uncounted
+from .slopes import giving, padded, taking, uncounted
 from .tree import LEAVES, LEFT, ORIGIN, PARENT, RIGHT, Tree
 
 WAY = np.dtype(
@@ -135,7 +135,7 @@ def _refresh(
             cluster["room_down"] = node["room_down"] - cluster["flow"]
             for at in range(4):
                 way = ways[c, at]
-                price = np.inf if at % 2 else node["give"] if at == UP else node["take"]
+                price = np.inf if at % 2 else padded(node["give"] if at == UP else node["take"])
                 way["through"], way["within"] = price, within
                 way["out"], way["into"] = (out + price, into) if at < DOWN else (out, into + price)
                 way["giver"], way["taker"], way["pair"] = giver, taker, pair
@@ -181,9 +181,8 @@ def descend_chains(
         node["room_up"], node["room_down"] = (x[v] - low[v]) // step, (high[v] - x[v]) // step
         node["give"] = node["take"] = 0.0
         if costly[v]:
-            node["give"], node["take"] = prices(
-                kind, terms, table, links[v, ORIGIN], x[v], low[v], high[v], step
-            )
+            node["give"] = giving(kind, terms, table, links[v, ORIGIN], x[v], low[v], step)
+            node["take"] = taking(kind, terms, table, links[v, ORIGIN], x[v], high[v], step)
     moves = 0
     while True:
         _refresh(clusters, ways, nodes, n, top)
@@ -207,11 +206,12 @@ def descend_chains(
         while i != j:
             v = min(i, j)
             node = nodes[v]
-            x[v] += -step if v == i else step
-            i, j = node["next"] if v == i else i, node["next"] if v == j else j
-            node["give"], node["take"] = prices(
-                kind, terms, table, links[v, ORIGIN], x[v], low[v], high[v], step
-            )
+            if v == i:
+                x[v], node["take"], i = x[v] - step, -node["give"], node["next"]
+                node["give"] = giving(kind, terms, table, links[v, ORIGIN], x[v], low[v], step)
+            else:
+                x[v], node["give"], j = x[v] + step, -node["take"], node["next"]
+                node["take"] = taking(kind, terms, table, links[v, ORIGIN], x[v], high[v], step)
             work -= 1
             while v != blank and not clusters[v]["stale"]:
                 clusters[v]["stale"] = 1

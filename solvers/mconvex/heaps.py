@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..jit import inline, kernel
 from .arrays import Floats, Ints
-from .slopes import padded, slope, uncounted
+from .slopes import giving, padded, taking, uncounted
 
 ENTRY = np.dtype([("key", "f8"), ("element", "i8")], align=True)
 
@@ -50,14 +50,9 @@ def descend_heaps(
     n = len(givers) - 2
     givers[n + 1]["key"] = takers[n + 1]["key"] = np.inf
     for i in range(n - 1, -1, -1):
-        give = take = np.inf
-        if x[i] - step >= low[i]:
-            give = padded(-slope(kind, terms, table, i, x[i] - step, step))
-        if x[i] + step <= high[i]:
-            take = padded(slope(kind, terms, table, i, x[i], step))
-        _sink(givers, i + 1, give, i)
-        _sink(takers, i + 1, take, i)
-    moves = 0
+        _sink(givers, i + 1, padded(giving(kind, terms, table, i, x[i], low[i], step)), i)
+        _sink(takers, i + 1, padded(taking(kind, terms, table, i, x[i], high[i], step)), i)
+    moves, top = 0, np.int64(1)
     while True:
         i, j = givers[1]["element"], takers[1]["element"]
         change = givers[1]["key"] + takers[1]["key"]
@@ -70,10 +65,5 @@ def descend_heaps(
         moves += 1
         x[i] -= step
         x[j] += step
-        give = take = np.inf
-        if x[i] - step >= low[i]:
-            give = padded(-slope(kind, terms, table, i, x[i] - step, step))
-        if x[j] + step <= high[j]:
-            take = padded(slope(kind, terms, table, j, x[j], step))
-        _sink(givers, np.int64(1), give, i)
-        _sink(takers, np.int64(1), take, j)
+        _sink(givers, top, padded(giving(kind, terms, table, i, x[i], low[i], step)), i)
+        _sink(takers, top, padded(taking(kind, terms, table, j, x[j], high[j], step)), j)

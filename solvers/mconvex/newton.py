@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from ..jit import kernel
 
-Floats, Integers = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 ROUNDS = 8
 """The passes over a node's children that look for binding bounds. A constant, to stay O(n)."""

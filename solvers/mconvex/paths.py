@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..jit import inline, kernel
 from .arrays import Floats, Ints
-from .slopes import prices, uncounted
+from .slopes import giving, padded, taking, uncounted
 from .tree import LEFT, ORIGIN, PARENT, RIGHT
 
 NODE = np.dtype(
@@ -21,18 +21,11 @@ NODE = np.dtype(
         *((name, "u4") for name in ("giver", "taker")),  # the leaves of `out` and `into`
         ("pair", "u8"),  # those of `within`, as giver · 2³² + taker
         *((name, "f8") for name in ("give", "take")),  # the node's own cost of one step
-        *((name, "u4") for name in ("left", "right", "parent", "row")),
-        *((name, "i8") for name in ("x", "low", "high")),
+        *((name, "u4") for name in ("left", "right", "parent")),
+        *((name, "i8") for name in ("row", "x", "low", "high")),
     ],
     align=True,
 )
-
-
-@inline
-def _price(node: Any, kind: int, terms: Floats, table: Floats, step: int) -> None:
-    node["give"], node["take"] = prices(
-        kind, terms, table, np.int64(node["row"]), node["x"], node["low"], node["high"], step
-    )
 
 
 @inline
@@ -46,10 +39,18 @@ def _join(node: Any, a: Any, b: Any) -> None:
     across, across_pair = min(forth, back), back_pair if back < forth else forth_pair
     below, below_pair = min(a_within, b_within), b_pair if b_within < a_within else a_pair
     node["within"], node["pair"] = min(below, across), across_pair if across < below else below_pair
-    node["out"] = min(a_out, b_out) + node["give"]
+    node["out"] = min(a_out, b_out) + padded(node["give"])
     node["giver"] = b_giver if b_out < a_out else a_giver
-    node["into"] = min(a_into, b_into) + node["take"]
+    node["into"] = min(a_into, b_into) + padded(node["take"])
     node["taker"] = b_taker if b_into < a_into else a_taker
+
+
+@inline
+def _update(nodes: NDArray[Any], node: Any, leaf: bool) -> None:
+    if leaf:
+        node["out"], node["into"] = padded(node["give"]), padded(node["take"])
+    else:
+        _join(node, nodes[node["left"]], nodes[node["right"]])
 
 
 @uncounted
@@ -84,11 +85,11 @@ def descend_paths(
         node["out"] = node["into"] = node["within"] = np.inf
     for v in range(len(nodes) - 1):
         node = nodes[v]
-        _price(node, kind, terms, table, step)
+        node["give"] = giving(kind, terms, table, node["row"], x[v], low[v], step)
+        node["take"] = taking(kind, terms, table, node["row"], x[v], high[v], step)
+        _update(nodes, node, v < n)
         if v < n:
-            node["out"], node["into"], start[v] = node["give"], node["take"], x[v]
-        else:
-            _join(node, nodes[node["left"]], nodes[node["right"]])
+            start[v] = x[v]
     root, moves = nodes[blank - 1], 0
     while True:
         if grow:
@@ -103,15 +104,20 @@ def descend_paths(
             path[moves, 0], path[moves, 1], gains[moves] = i, j, -root["within"]
         moves += 1
         while i != j:
-            at = min(i, j)
-            node = nodes[at]
-            node["x"] += -step if at == i else step
-            i, j = node["parent"] if at == i else i, node["parent"] if at == j else j
-            _price(node, kind, terms, table, step)
-            if at < n:
-                node["out"], node["into"] = node["give"], node["take"]
+            if i < j:
+                node = nodes[i]
+                node["x"] = k = node["x"] - step
+                node["take"] = -node["give"]
+                node["give"] = giving(kind, terms, table, node["row"], k, node["low"], step)
+                _update(nodes, node, i < n)
+                i = node["parent"]
             else:
-                _join(node, nodes[node["left"]], nodes[node["right"]])
+                node = nodes[j]
+                node["x"] = k = node["x"] + step
+                node["give"] = -node["take"]
+                node["take"] = taking(kind, terms, table, node["row"], k, node["high"], step)
+                _update(nodes, node, j < n)
+                j = node["parent"]
         while i != blank:
             node = nodes[i]
             _join(node, nodes[node["left"]], nodes[node["right"]])

@@ -62,6 +62,17 @@ def _power_slope(p: float, z: float, s: float) -> float:
     return math.pow(z, p) * math.expm1(p * math.log1p(s / z)) / s
 
 
+@kernel
+def _other_slope(kind: int, terms: Floats, table: Floats, i: int, k: int, s: int) -> float:
+    a: float = terms[i, 0]
+    if kind == POWER:
+        curved = a * _power_slope(terms[i, 1], k + terms[i, 3], float(s)) if a else 0.0
+        return min(max(curved + float(terms[i, 2]), -_STEEPEST), _STEEPEST)
+    if kind == TABULATED:
+        return float(table[int(a) + k + s] - table[int(a) + k]) / s
+    return float(_call(kind, i, k, s))
+
+
 @inline
 def slope(kind: int, terms: Floats, table: Floats, i: int, k: int, s: int) -> float:
     """The slope of element i's cost from k to k + s, both of which are in its domain."""
@@ -71,13 +82,7 @@ def slope(kind: int, terms: Floats, table: Floats, i: int, k: int, s: int) -> fl
         return -a / max(float(k) * float(k + s), 1.0)
     if kind == QUADRATIC:
         return a * float(2 * k + s) + float(terms[row, 1])
-    if kind == POWER:
-        curved = a * _power_slope(terms[row, 1], k + terms[row, 3], float(s)) if a else 0.0
-        return min(max(curved + float(terms[row, 2]), -_STEEPEST), _STEEPEST)
-    if kind == TABULATED:
-        at = int(a) + k
-        return float(table[np.uint64(at + s)] - table[np.uint64(at)]) / s
-    return float(_call(kind, i, k, s))
+    return _other_slope(kind, terms, table, i, k, s)
 
 
 @inline
@@ -87,19 +92,19 @@ def padded(change: float) -> float:
 
 
 @inline
-def prices(
-    kind: int, terms: Floats, table: Floats, i: int, k: int, low: int, high: int, s: int
-) -> tuple[float, float]:
-    """What it costs, per unit, for node i to give and to take s units; inf if a bound forbids it.
+def giving(kind: int, terms: Floats, table: Floats, i: int, k: int, low: int, s: int) -> float:
+    """The cost per unit as node i goes from k to k − s. Nodes beyond `terms` have no cost."""
+    if k - s < low:
+        return np.inf
+    return -slope(kind, terms, table, i, k - s, s) if i < len(terms) else 0.0
 
-    Nodes beyond the rows of `terms` have no cost.
-    """
-    give = take = np.inf
-    if k - s >= low:
-        give = padded(-slope(kind, terms, table, i, k - s, s)) if i < len(terms) else 0.0
-    if k + s <= high:
-        take = padded(slope(kind, terms, table, i, k, s)) if i < len(terms) else 0.0
-    return give, take
+
+@inline
+def taking(kind: int, terms: Floats, table: Floats, i: int, k: int, high: int, s: int) -> float:
+    """The cost per unit as node i goes from k to k + s. Nodes beyond `terms` have no cost."""
+    if k + s > high:
+        return np.inf
+    return slope(kind, terms, table, i, k, s) if i < len(terms) else 0.0
 
 
 @uncounted

@@ -1,3 +1,14 @@
-"""Agents of the polyhedra family."""
+"""Online learners over base polyhedra."""
 
-AGENTS: dict[str, type] = {}
+from .adaptive import Adaptive, Optimistic
+from .leaders import FollowTheLeader, FollowThePerturbedLeader
+from .rftl import EntropyRFTL, EuclideanRFTL
+
+AGENTS: dict[str, type] = {
+    "rftl-euclidean": EuclideanRFTL,
+    "rftl-entropy": EntropyRFTL,
+    "ftl": FollowTheLeader,
+    "fpl": FollowThePerturbedLeader,
+    "adaptive": Adaptive,
+    "optimistic": Optimistic,
+}

@@ -34,7 +34,7 @@ def finite_vector(name: str, value: ArrayLike, n: int | None) -> Floats:
     """As `vector`, with every entry finite."""
     array = vector(name, value, n)
     usable = np.abs(array) <= LARGEST
-    if not usable.all():
+    if np.count_nonzero(usable) < len(array):
         i = usable.argmin()
         raise InputError(
             f"{name}[{i}] is {shown(array[i])}; every entry must be finite, and at most "

@@ -31,7 +31,7 @@ class Base(ABC):
 
     def __init__(self, total: float, lower: Floats, upper: Floats) -> None:
         self.n, self.total = len(lower), float(total)
-        self._size = max(abs(self.total), float(np.abs(lower).max()), float(np.abs(upper).max()))
+        self._size = float(np.abs([total, lower.min(), upper.max()]).max()) or 1.0
         self.lower = np.where((lower < 0.0) & (lower > -ROUNDING * self._size), 0.0, lower)
         self.upper = np.maximum(upper, self.lower)
         self.lower.flags.writeable = self.upper.flags.writeable = False
@@ -67,6 +67,14 @@ class Base(ABC):
     def argmin(self, loss: ArrayLike) -> Floats:
         """The vertex x with the least loss·x. Of two equal losses the lower index goes first."""
         return self._vertex(finite_vector("loss", loss, self.n).argsort(kind="stable"))
+
+    def argmax(self, scores: ArrayLike) -> Floats:
+        """The vertex x with the greatest scores·x. Only the order of the scores counts."""
+        scores = vector("scores", scores, self.n)
+        order = (-scores).argsort(kind="stable")
+        if math.isnan(scores[order[-1]]):
+            raise InputError(f"scores[{order[-1]}] is nan; every entry must be a number.")
+        return self._vertex(order)
 
     def contains(self, x: ArrayLike, tolerance: float = TOLERANCE) -> bool:
         """Whether `x` meets every constraint, to within `tolerance` of the polyhedron's size."""
@@ -108,7 +116,7 @@ class Base(ABC):
         """The entropy projection from logarithms to logarithms, which cannot underflow."""
         self.require_nonnegative()
         log_z = vector("log_z", log_z, self.n)
-        if np.isfinite(log_z).all():
+        if np.count_nonzero(np.isfinite(log_z)) == self.n:
             return self._project_log(log_z)
         if not log_z.max() < math.inf:
             raise InputError("log_z must hold finite numbers, or −inf where z is 0.")
@@ -153,7 +161,8 @@ class Base(ABC):
             result[part] = relax(part, total)
             if len(part) == 1:
                 continue
-            x = point(result[part])
+            # Beyond this an element is in or out anyway, and would only cost precision.
+            x = point(result[part]).clip(-2.0 * self._size, 2.0 * self._size)
             inside, most = self._most_violated(order[:start], part, x)
             if x[inside].sum() - most > ROUNDING * self._size and not inside.all():
                 middle = start + int(inside.sum())

@@ -12,7 +12,13 @@ from ...errors import InputError
 from .arrays import Floats, Indices, Mask, finite_vector, vector
 from .base import ROUNDING, TOLERANCE, Base
 from .divergence import Divergence
-from .pooling import project_entropy, project_euclidean, project_logarithms, shuffle_blocks
+from .pooling import (
+    ascending,
+    project_entropy,
+    project_euclidean,
+    project_logarithms,
+    shuffle_blocks,
+)
 
 
 class CardinalityBase(Base):
@@ -59,9 +65,9 @@ class CardinalityBase(Base):
         # The usual cases go straight to a kernel, which checks the ends of the sorted z.
         z, x = vector("z", z, self.n), np.empty(self.n)
         if divergence == "euclidean":
-            done = project_euclidean(z, z.argsort(), self._rises, x)
+            done = project_euclidean(z, ascending(z), self._rises, x)
         elif divergence == "entropy" and self.nonnegative:
-            done = project_entropy(z, z.argsort(), self._rises, x)
+            done = project_entropy(z, ascending(z), self._rises, x)
         else:
             done = False
         return x if done else super().project(z, divergence)
@@ -71,7 +77,7 @@ class CardinalityBase(Base):
 
     def _project_log(self, log_z: Floats) -> Floats:
         log_x = np.empty(self.n)
-        project_logarithms(log_z, log_z.argsort(), self._rises, log_x)
+        project_logarithms(log_z, ascending(log_z), self._rises, log_x)
         return log_x
 
     def _sample_order(self, x: Floats, rng: np.random.Generator) -> Indices:

@@ -48,9 +48,9 @@ class GraphicBase(Base):
             names = list(graph)
             first, second = (shown(names[min(component)]) for component in components[:2])
             raise InputError(
-                f"the graph is disconnected, so it has no spanning tree: of its {len(components):,} "
-                f"components, one holds {first} and another {second}. Connect it, or take forests "
-                f"of k ≤ {rank:,} edges."
+                f"the graph is disconnected, so it has no spanning tree: it has {len(components)} "
+                f"components, and no path joins {first} to {second}. Connect it, or take forests "
+                f"of k ≤ {rank} edges."
             )
         self.k = rank if k is None else integer("k, the number of edges in a forest,", k, 1, rank)
         bridges = set(map(frozenset, nx.bridges(plain))) if self.k == rank else set()

@@ -92,7 +92,7 @@ def push(nodes: Records, arcs: Records, source: int, amount: float) -> tuple[flo
 
 @kernel
 def fill(nodes: Records, arcs: Records, count: int, x: Floats) -> float:
-    """Hold as much of `x` as the forest polytope allows, and return the rest.
+    """Hold as much of `x` as the forest polytope allows. Returns 0 if that is all of it.
 
     The arcs must name their nodes, numbered below `count`. Afterwards `find` gives the node sets
     whose edges make up a most violated set.
@@ -107,7 +107,8 @@ def fill(nodes: Records, arcs: Records, count: int, x: Floats) -> float:
         nodes[v].closed = True
         arc = nodes[v].first
         while arc >= 0:
-            u, weight = np.int64(arcs[arc ^ 1].node), x[arc >> 1]
+            # No more than 1 fits, and a huge weight would swallow the digits of what does.
+            u, weight = np.int64(arcs[arc ^ 1].node), min(x[arc >> 1], 2.0)
             if weight > 0.0 and (u < v or (u == v and arc & 1)):
                 if find(nodes, u) == v:
                     rest += weight
@@ -129,19 +130,19 @@ def most_violated(
 ) -> tuple[float, int]:
     """Mark the set S with the greatest x(S) − min(k, rank(S)). Returns both of these numbers."""
     fill(nodes, arcs, count, x)
-    rank, spanned, positive = 0, 0.0, 0.0
+    rank, spanned, others = 0, 0.0, 0.0
     for v in range(count):
         rank += nodes[v].group != v
     for e in range(len(x)):
         u, v = np.int64(arcs[2 * e].node), np.int64(arcs[2 * e + 1].node)
         inside[e] = x[e] >= 0.0 and find(nodes, u) == find(nodes, v)
         spanned += x[e] if inside[e] else 0.0
-        positive += max(x[e], 0.0)
-    if rank < k and positive - k <= spanned - rank + 1e-12 * k:
+        others += 0.0 if inside[e] else max(x[e], 0.0)
+    if rank < k and others <= k - rank + 1e-12 * k:
         return spanned - rank, rank
     for e in range(len(x)):
         inside[e] = x[e] >= 0.0
-    return positive - k, k
+    return spanned + others - k, k
 
 
 @kernel

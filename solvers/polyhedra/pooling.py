@@ -12,6 +12,23 @@ from ..jit import inline, kernel
 from .arrays import LARGEST, Floats, Indices
 
 
+def ascending(z: Floats) -> Indices:
+    """`z.argsort()`, for long arrays by way of the much faster sort of plain integers."""
+    if len(z) < 4096:
+        return z.argsort()
+    bits, low = z.view(np.int64), (1 << len(z).bit_length()) - 1
+    # These keys sort as z does, with the index in place of the last digits.
+    order = bits >> 63
+    order &= 2**63 - 1
+    order ^= bits
+    order &= ~low
+    order |= np.arange(len(z))
+    order.sort()
+    order &= low
+    nearly = z.take(order)
+    return order[nearly.argsort(kind="stable")] if (nearly[1:] < nearly[:-1]).any() else order
+
+
 @inline
 def _pool(z: Floats, order: Indices, rises: Floats, share: float, blocks: Floats) -> int:
     """The blocks of the Euclidean projection onto `share` times the polyhedron, and their count.

@@ -1,0 +1,115 @@
+"""Learners that tune their own step, with or without a prediction of the next loss.
+
+With total losses L and the divergence R from the start, let F(x) = L·x + R(x)/η. A round's gap is
+F(x) − min F for the point x that was played, with the round's loss counted in L. For any points
+and any falling steps, the regret is at most the sum of the gaps plus max R/η. So η is kept at
+max R over that sum. On Experts this is AdaHedge: de Rooij, van Erven, Grünwald and Koolen, "Follow
+the leader if you can, hedge if you must".
+"""
+
+import math
+from collections.abc import Callable, Mapping
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import checks
+from ...envs.polyhedra.setting import PolyhedronSetting
+from ...envs.setting import Observation
+from ...errors import InputError
+from ...solvers.polyhedra.arrays import finite_vector
+from .mirror import Floats, Mirror, scores
+
+_LONGEST = 1e9
+"""The most that dual coordinates move. Such a step follows the leader and is still finite."""
+
+
+class Adaptive:
+    """Regularised follow-the-leader that tunes its own step, from neither horizon nor range.
+
+    The step falls only as fast as mistakes show that it must. `divergence` is `entropy`,
+    `euclidean`, or `auto`: entropy unless the polyhedron has negative points.
+
+    Attributes:
+        point: The mean of the vertex that `act` last played.
+        eta: The present step, per unit of loss.
+    """
+
+    def __init__(
+        self, setting: PolyhedronSetting, rng: np.random.Generator, divergence: str = "auto"
+    ) -> None:
+        self._base, self._rng = setting.base, rng
+        divergence = checks.choice("divergence", divergence, ("auto", "entropy", "euclidean"))
+        if divergence == "auto":
+            divergence = "entropy" if self._base.nonnegative else "euclidean"
+        self._mirror = Mirror(self._base, divergence)
+        self._longest = _LONGEST * (1.0 if self._mirror.entropy else self._base.diameter)
+        self._no_choice = self._base.diameter <= 1e-6 * np.abs(self._base.upper).max()
+        self._totals, self._gaps, self.eta = np.zeros(setting.n), 0.0, math.inf
+        self._dual = self._mirror.start
+        self.point = self._mirror.point(self._dual)
+
+    def _leader(self, totals: Floats) -> Floats:
+        """The dual coordinates of the point with the least F."""
+        totals = totals - totals.min()
+        if (spread := float(totals.max())) < 1e-200 or self._no_choice:
+            return self._mirror.start
+        self.eta = min(self.eta, self._longest / spread)
+        return self._mirror.project(self._mirror.start - self.eta * totals)
+
+    def _expected(self, observation: Observation) -> Floats:
+        """The totals that the coming round is expected to leave."""
+        return self._totals
+
+    def act(self, observation: Observation) -> Floats:
+        self._dual = self._leader(self._expected(observation))
+        self.point = self._mirror.point(self._dual)
+        return scores(self._base.sample_order(self.point, self._rng))
+
+    def learn(self, observation: Observation) -> None:
+        mirror, loss = self._mirror, observation["loss"]
+        self._totals += loss - loss.min()
+        best = self._leader(self._totals)
+        gap = float(self._totals @ (self.point - mirror.point(best)))
+        gap += (mirror.divergence(self._dual) - mirror.divergence(best)) / self.eta
+        if gap > 0.0:
+            self._gaps += gap
+            self.eta = min(self.eta, mirror.radius / self._gaps)
+
+    def bound(self, scores: Mapping[str, Any]) -> float:
+        """The guarantee on expected regret that this run's gaps give."""
+        if self._no_choice:
+            return self._base.diameter * float(np.linalg.norm(self._totals))
+        return self._gaps + self._mirror.radius / self.eta
+
+
+class Optimistic(Adaptive):
+    """As `adaptive`, but it acts as if a prediction of the next loss had already come true.
+
+    The gaps, and so the regret, then grow only with the prediction's errors. `predictor` is `last`
+    (the last loss), `mean` (the mean loss so far), `given` (the observation's `prediction`),
+    `auto` (`given` if there is one, else `last`), or a function of the observation. Source:
+    Rakhlin and Sridharan, "Online learning with predictable sequences".
+    """
+
+    def __init__(
+        self,
+        setting: PolyhedronSetting,
+        rng: np.random.Generator,
+        predictor: str | Callable[[Observation], ArrayLike] = "auto",
+        divergence: str = "auto",
+    ) -> None:
+        super().__init__(setting, rng, divergence)
+        if not callable(predictor):
+            given = "prediction" if setting.predicted else None
+            entries = {"auto": given or "loss", "last": "loss", "mean": "mean", "given": given}
+            if (entry := entries[checks.choice("predictor", predictor, entries)]) is None:
+                raise InputError("predictor=given needs the setting oracle or predictions.")
+            predictor = itemgetter(entry)
+        self._predictor = predictor
+
+    def _expected(self, observation: Observation) -> Floats:
+        guess = finite_vector("the prediction", self._predictor(observation), self._base.n)
+        return self._totals + (guess - float(guess.min()))

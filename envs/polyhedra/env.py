@@ -1,0 +1,230 @@
+"""Online linear optimisation over the vertices of a base polyhedron."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import checks
+from ...errors import InputError
+from ...solvers.polyhedra import Base
+from ..base import OnlineEnv
+from ..setting import Observation
+from ..spaces import box
+from . import picture
+from .rounds import Feed, Rounds
+from .setting import PolyhedronSetting
+from .streams import ORACLES, STREAMS, Foreseen, Generated, Recorded
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from ..formats.matrices import Matrix
+
+_KEPT_TOTALS = 1000
+
+
+class PolyhedronEnv(OnlineEnv[PolyhedronSetting]):
+    """Choose a vertex of a base polyhedron in each round, before the losses are seen.
+
+    Observation:
+        loss: Each element's loss in the last round. Before the first, 0 or the nearest possible.
+        mean: Each element's mean loss so far.
+        prediction: The predicted losses of the coming round, with `oracle` or `predictions`.
+        progress: The share of the rounds that has been played.
+
+    Action:
+        A score for each element. The greedy vertex for that order is played, highest score
+        first; of equal scores the lower index goes first.
+
+    Cost:
+        The vertex times the round's losses. The benchmark is the best fixed vertex in hindsight.
+
+    Settings:
+        horizon: The number of rounds.
+        stream: How losses are generated. `iid`: 0 or 1, with each element's mean uniform in
+            [0.2, 0.8]. `switching`: the means are drawn anew in each phase. `drifting`: they glide
+            from one such draw to the next. `adversarial`: two camps lose in turn, which defeats
+            follow-the-leader.
+        phases: The number of phases of a `switching` or `drifting` stream.
+        data: A table of rounds × elements, in place of a generated stream.
+        values: Whether `data` and `predictions` hold `losses` or `gains`.
+        window: The rounds of `data` to play, as START:STOP.
+        value: In a long table, the column that holds the numbers.
+        period: The column that labels the rounds, or `none`, where it cannot be told.
+        task: In a long table, the column that names the element, where it cannot be told.
+        predictions: A table like `data`, whose row t predicts row t of `data`.
+        oracle: Predicts the next losses: `none`, `optimal` (exactly), `noisy`, or `adversarial`
+            (upside down).
+        noise: The probability that `noisy` replaces an entry by a uniform guess.
+
+    Data:
+        CSV, xlsx, Parquet, a DataFrame or an array, with a row for each round and a column for
+        each element, or long with a row for each pair. The units are free, and scores stay in
+        them. A gain counts as a negative loss.
+    """
+
+    stream_keys = ("loss", "mean", "prediction", "progress")
+    cost_label = "loss"
+    noun: ClassVar[str] = "element"
+    """What an element is called."""
+    share: ClassVar[str] = "share"
+    """What a vertex gives to an element."""
+
+    def __init__(
+        self,
+        *,
+        horizon: int = 1000,
+        stream: str = "iid",
+        phases: int = 4,
+        data: Any = None,
+        values: str = "losses",
+        window: Any = None,
+        value: str | None = None,
+        period: str | None = None,
+        task: str | None = None,
+        predictions: Any = None,
+        oracle: str | None = "none",
+        noise: float = 0.2,
+        **common: Any,
+    ) -> None:
+        super().__init__(**common)
+        self._stream = checks.choice("stream", stream, STREAMS)
+        self._phases = checks.integer("phases", phases, 1, checks.MAX_STEPS)
+        self._oracle = checks.choice("oracle", "none" if oracle is None else oracle, ORACLES)
+        self._noise = checks.number("noise", noise, 0.0, 1.0)
+        gains = checks.choice("values", values, ("losses", "gains")) == "gains"
+        self._table: Matrix | None = None
+        self._forecast: Matrix | None = None
+        if data is None:
+            self._unused("values window value period task predictions", "without data")
+            self._rows = slice(0, checks.integer("horizon", horizon, 1, checks.MAX_STEPS))
+            return
+        from ..formats.losses import read_losses, read_predictions
+
+        self._unused("stream phases", "with data")
+        layout = {"value": value, "period": period, "task": task}
+        self._table = read_losses(data, self.reading, gains, self.noun, **layout)
+        self._rows = self._span(window, len(self._table.rows))
+        if predictions is not None:
+            self._unused("oracle noise", "with predictions")
+            self._forecast = read_predictions(
+                predictions, self._table, self.reading, gains, self.noun, **layout
+            )
+
+    def _count(self, n: int) -> int:
+        """The number of elements: the data's columns, or else `n`."""
+        if self._table is None:
+            return checks.integer("n", n, 1)
+        width = len(self._table.columns)
+        if self.given.get("n") is not None and checks.integer("n", n, 1) != width:
+            raise InputError(f"n is {n}, but the data has {width:,} {self.noun}s. Leave n out.")
+        self.resolved["n"] = width
+        return width
+
+    def _choose(self, k: int | None, default: int, low: int, high: int) -> int:
+        """The setting `k`, checked."""
+        self.resolved["k"] = chosen = checks.integer("k", default if k is None else k, low, high)
+        return chosen
+
+    def _build(
+        self, base: Base, names: Sequence[str] | None = None, columns: Sequence[int] | None = None
+    ) -> None:
+        """Finish the constructor. `columns` says which of the data's belongs to each element."""
+        horizon = self._rows.stop - self._rows.start
+
+        def recorded(table: "Matrix") -> Recorded:
+            rows = table.values[self._rows]
+            rows = rows if columns is None else rows.take(columns, axis=1)
+            return Recorded(rows, float(table.values.min()), float(table.values.max()))
+
+        losses: Generated | Recorded
+        predictions: Foreseen | Recorded | None = None
+        self.labels: list[str] | None = None
+        """What the data calls each round."""
+        if self._table is None:
+            losses = Generated(self._stream, base, horizon, self._phases)
+        else:
+            losses, self.labels = recorded(self._table), self._table.rows[self._rows]
+            names = self._table.columns if names is None else names
+        if self._forecast is not None:
+            predictions = recorded(self._forecast)
+        elif self._oracle != "none":
+            predictions = Foreseen(losses, self._oracle, self._noise)
+        self._names, self._table, self._forecast = names, None, None
+        self.feed = Feed(base.n, horizon, losses, predictions)
+        setting = PolyhedronSetting(
+            horizon=horizon,
+            base=base,
+            n=base.n,
+            low=losses.low,
+            high=losses.high,
+            predicted=predictions is not None,
+        )
+        self._declare(setting, self.feed.spaces(), box(-1.0, 1.0, base.n))
+
+    def name(self, element: int) -> str:
+        """What the data calls an element, or else its number counted from 1."""
+        return f"{self.noun} {element + 1}" if self._names is None else self._names[element]
+
+    def _begin(self) -> None:
+        self.rounds = Rounds(self.feed, np.array([self.key], np.int64))
+        self.vertex = np.zeros(self.setting.n)
+        """The vertex of the last round."""
+        self.played = np.zeros(self.setting.n)
+        """The sum of the vertices so far."""
+
+    def _observe(self) -> Observation:
+        return {key: batch[0] for key, batch in self.rounds.observe().items()}
+
+    def _play(self, action: NDArray[np.float64]) -> float:
+        self.vertex = self.setting.base.argmax(action)
+        self.played += self.vertex
+        return float(self.rounds.play(self.vertex[None])[0])
+
+    def _least(self, totals: NDArray[np.float64]) -> float:
+        return float(self.setting.base.argmin(totals) @ totals)
+
+    def _hindsight(self) -> dict[str, Any]:
+        return {"benchmark": self._least(self.rounds.totals[0]), "benchmark_kind": "optimum"}
+
+    def _snapshot(self) -> NDArray[np.float64] | float:
+        # Keeping the totals makes a step cheaper; solving at once saves memory where they are long.
+        totals = self.rounds.totals[0]
+        return totals.copy() if len(totals) <= _KEPT_TOTALS else self._least(totals)
+
+    def _regret_at(self, step: int, cost: float, snapshot: NDArray[np.float64] | float) -> float:
+        return cost - (snapshot if isinstance(snapshot, float) else self._least(snapshot))
+
+    def decisions(self) -> dict[str, Any]:
+        """The elements that got a share in the last round, with that share and their loss."""
+        chosen = np.flatnonzero(self.vertex) if self.vertex.any() else np.arange(self.setting.n)
+        when = {} if self.labels is None else {"period": self.labels[self.t - 1]}
+        return when | {
+            self.noun: [self.name(i) for i in chosen.tolist()],
+            self.share: self.vertex[chosen],
+            "loss": self.rounds.last[0, chosen],
+        }
+
+    def _scene(self) -> picture.Scene:
+        totals, curve = self.rounds.totals[0], self.score()["curve"]
+        regrets = {0: 0.0} | {point["step"]: point["regret"] for point in curve}
+        return picture.Scene(
+            name=self.name,
+            noun=self.noun,
+            share=self.share,
+            setting=self.setting,
+            t=self.t,
+            vertex=self.vertex,
+            usual=self.played / max(self.t, 1),
+            best=self.setting.base.argmin(totals),
+            mean=totals / max(self.t, 1),
+            regrets=regrets | {self.t: self.ledger.cost - self._least(totals)},
+        )
+
+    def _draw(self, figure: "Figure") -> None:
+        picture.draw_shares(figure, self._scene())
+
+    def _text(self) -> str:
+        return picture.text(self._scene())

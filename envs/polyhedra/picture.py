@@ -1,0 +1,129 @@
+"""Pictures of a learner: what it plays, against the best fixed choice and the losses so far."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...style import BLACK, BLUE, GREY, ORANGE, PALE, RED, SKY, bar, short
+from .setting import PolyhedronSetting
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Floats = NDArray[np.float64]
+
+_BARS, _LINES, _LABELS = 60, 16, 30
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scene:
+    """An episode after `t` rounds: the last vertex, the mean of those played, and the best."""
+
+    name: Callable[[int], str]
+    noun: str
+    share: str
+    setting: PolyhedronSetting
+    t: int
+    vertex: Floats
+    usual: Floats
+    best: Floats
+    mean: Floats
+    regrets: dict[int, float]
+
+    def foremost(self, count: int) -> NDArray[np.int64]:
+        """At most `count` elements, in their own order: those played, then the least losing."""
+        return np.sort(np.lexsort((self.mean, -self.vertex))[:count])
+
+
+def _draw_regret(axes: "Axes", scene: Scene) -> None:
+    axes.axhline(0, color=PALE)
+    axes.plot(list(scene.regrets), list(scene.regrets.values()), color=RED)
+    axes.plot(scene.t, scene.regrets[scene.t], "o", color=RED, clip_on=False)
+    axes.set(xlim=(0, scene.setting.horizon), xlabel="round")
+    axes.xaxis.get_major_locator().set_params(nbins=4, integer=True)  # type: ignore[call-arg]
+    axes.set_title(f"Regret so far: {scene.regrets[scene.t]:,.5g}")
+
+
+def draw_shares(figure: "Figure", scene: Scene) -> None:
+    """Each element's share above its mean loss, and the regret."""
+    panels = figure.subplot_mosaic("ac;bc", width_ratios=(2.6, 1), height_ratios=(3, 2))
+    shares, losses, base = panels["a"], panels["b"], scene.setting.base
+    shown = scene.foremost(_BARS)
+    places = np.arange(len(shown))
+    shares.bar(places, scene.usual[shown], color=SKY, label="played on average")
+    if scene.t:
+        for values, label, style in (
+            (scene.best, "best in hindsight", {"marker": "_", "c": BLACK, "s": 4000 / len(shown)}),
+            (scene.vertex, "this round", {"marker": "o", "c": ORANGE, "s": 36}),
+        ):
+            some = values[shown] != 0
+            shares.scatter(places[some], values[shown][some], label=label, **style)  # type: ignore[arg-type]
+        losses.scatter(places, scene.mean[shown], c=np.where(scene.best[shown], BLACK, GREY))
+        figure.legend(loc="outside lower left", ncols=3)
+    low, high = min(0.0, base.lower.min()), max(0.0, base.upper.max()) or 1.0
+    shares.set(ylim=(1.05 * low, 1.05 * high), ylabel=scene.share, xticks=[])
+    part = f" ({len(shown)} of {base.n:,})" if len(shown) < base.n else ""
+    shares.set_title(f"What each {scene.noun} gets{part}")
+    losses.set_title("Mean loss so far")
+    names = [short(scene.name(i).removeprefix(f"{scene.noun} "), 14) for i in shown.tolist()]
+    upright = sum(map(len, names)) + len(names) > 80
+    losses.set_xticks(places, names, rotation=90 * upright, fontsize=7 if len(names) > 40 else 9)
+    losses.set_xlabel(scene.noun)
+    losses.grid(axis="x", color=PALE, linewidth=0.5)
+    losses.set_axisbelow(True)
+    for axes in (shares, losses):
+        axes.set_xlim(-0.6, len(shown) - 0.4)
+    _draw_regret(panels["c"], scene)
+
+
+def draw_forest(
+    figure: "Figure", scene: Scene, places: Floats, ends: NDArray[np.int64], nodes: list[str]
+) -> None:
+    """The forest of this round on its graph, over the best one in hindsight, and the regret."""
+    from matplotlib.collections import LineCollection
+    from matplotlib.lines import Line2D
+
+    panels = figure.subplot_mosaic("ab;ac", width_ratios=(2.6, 1))
+    axes, segments, size = panels["a"], places[ends], min(1.0, 7 / len(ends) ** 0.5)
+    best = scene.best * (scene.t > 0)
+    handles = []
+    for chosen, colour, width, label in (
+        (best > 0, ORANGE, 8.0, "best in hindsight"),
+        (scene.vertex == 0, GREY, 1.0, "not played"),
+        (scene.vertex > 0, BLUE, 3.0, "this round"),
+    ):
+        lines = list(segments[chosen])
+        axes.add_collection(LineCollection(lines, colors=colour, linewidths=width * size))
+        handles.append(Line2D([], [], color=colour, linewidth=width, label=label))
+    axes.scatter(places[:, 0], places[:, 1], s=60 * size**3, c=BLACK, zorder=3)
+    for name, place in zip(nodes if len(nodes) <= _LABELS else [], places.tolist()):
+        axes.annotate(short(name, 16), place, (6, 6), textcoords="offset points", fontsize=9)
+    axes.set_aspect("equal", "datalim")
+    axes.set_axis_off()
+    figure.legend(handles=handles[::-1], loc="outside lower left", ncols=3)
+    habits = panels["b"]
+    if scene.t:
+        habits.scatter(scene.mean, scene.usual, s=24 * size, c=np.where(best, ORANGE, GREY))
+    habits.set(xlabel="mean loss so far", ylim=(-0.05, 1.05), title="How often an edge is played")
+    _draw_regret(panels["c"], scene)
+
+
+def text(scene: Scene) -> str:
+    """A line for each of the foremost elements, and the regret."""
+    base, shown = scene.setting.base, scene.foremost(_LINES).tolist()
+    low = min(0.0, base.lower.min())
+    span = base.upper.max() - low or 1.0
+    lines = [f"{scene.noun:<24} {'now':>6} {'best':>6} {'mean loss':>10}  played on average"]
+    for i in shown:
+        best = f"{scene.best[i]:.4g}" if scene.t else ""
+        lines.append(
+            f"{short(scene.name(i)):<24} {scene.vertex[i]:>6.4g} {best:>6} {scene.mean[i]:>10.5g}  "
+            f"{bar((scene.usual[i] - low) / span, 20)}"
+        )
+    if len(shown) < base.n:
+        lines.append(f"and {base.n - len(shown):,} more")
+    return "\n".join([*lines, f"regret {scene.regrets[scene.t]:,.6g}"])

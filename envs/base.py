@@ -75,8 +75,8 @@ class OnlineEnv(gymnasium.Env[Observation, NDArray[np.float64]], Generic[S], ABC
     """What `cost` counts, for tables and axes."""
 
     setting: S
-    action_space: Box
-    observation_space: Dict
+    action_space: Box[Any]
+    observation_space: Any
     given: dict[str, Any]
     """The settings that the caller named, until `_declare`."""
 

@@ -56,7 +56,7 @@ def play(
             steps, cost, done = steps + 1, cost - float(reward), terminated or truncated
             if on_step:
                 on_step(steps)
-    scores = {"steps": steps, "cost": cost} | plain(env.get_wrapper_attr("score")())
+    scores: Row = {"steps": steps, "cost": cost} | plain(env.get_wrapper_attr("score")())
     bound = agent.bound(dict(scores)) if hasattr(agent, "bound") else None
     timings = {"seconds": seconds, "agent_seconds": agent_seconds}
     return blank_row(arena, player, seed) | scores | {"bound": plain(bound)} | timings

@@ -45,7 +45,7 @@ def _totals(axes: "Axes", standings: Sequence[Standing]) -> None:
 
 def _growth(axes: "Axes", standings: Sequence[Standing]) -> None:
     curves = [[row["curve"] for row in each.rows if row.get("curve")] for each in standings]
-    first = next((own[0] for own in curves if own), [{}])
+    first: list[Row] = next((own[0] for own in curves if own), [{}])
     field = "cost" if first[-1].get("regret") is None else "regret"
     drawn = []
     for own, colour in zip(curves, cycle(COLOURS)):

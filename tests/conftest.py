@@ -17,3 +17,18 @@ def data():
     if not folder:
         pytest.skip("ALPSGYM_DATA does not name the folder of public data sets")
     return Path(folder)
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Run `alpsgym` in an empty folder. Return the exit status, standard output and error."""
+    from alpsgym.cli.main import main
+
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stop:
+            main([str(argument) for argument in arguments])
+        return (stop.value.code, *capsys.readouterr())
+
+    return run

@@ -19,7 +19,7 @@ class Median:
     ) -> None:
         self._windows = WINDOWS if window is None else (checks.integer("window", window, 1),)
         self._recent = np.zeros((setting.n, 0))  # A column for each minimiser, the newest first.
-        self._medians = np.tile(setting.uniform, (len(self._windows), 1))
+        self._medians: Floats = np.tile(setting.uniform, (len(self._windows), 1))
         self._errors = np.zeros(len(self._windows))
 
     def act(self, observation: Observation) -> Floats:

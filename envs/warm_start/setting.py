@@ -11,7 +11,8 @@ from ...solvers.mconvex import Box, Laminar, Nested, Problem, Quadratic, Recipro
 from ..setting import Observation, Setting
 from .trees import subtree_sums
 
-Floats, Integers = NDArray[np.float64], NDArray[np.int64]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -28,7 +28,7 @@ class StaffAssignment(WorkloadEnv[TreeSetting]):
         step: The number of instances solved.
     Settings:
         groups: A table of member and group, where a group may itself be a member; or a dict.
-            Generated tasks are called 1 to n.
+            Generated tasks are called `task 1` to `task n`.
     """
 
     quantity = "staff"

@@ -73,7 +73,7 @@ class WorkloadEnv(WarmStartEnv[S]):
             n = checks.integer("n", n, 1)
             horizon = checks.integer("horizon", horizon, 1, checks.MAX_STEPS)
             checks.cells("the episode's minimisers (horizon × n)", horizon, n)
-            names = [str(number) for number in range(1, n + 1)]
+            names = [f"task {number}" for number in range(1, n + 1)]
         else:
             from ..formats.demand import read_demand
 
@@ -93,7 +93,8 @@ class WorkloadEnv(WarmStartEnv[S]):
                 f"is {total:,}. Raise total to {n:,} or more."
             )
         self.resolved |= {"n": n, "total": total}
-        self.n, self.total = n, total
+        self.n: int = n
+        self.total: int = total
         self._known: dict[str, Any] = {
             "horizon": horizon,
             "n": n,
@@ -110,7 +111,7 @@ class WorkloadEnv(WarmStartEnv[S]):
         setting = cls(parent=parent, **self._known)
         self._means = means
         self._node_means = self._spread(setting, means)
-        self._sizes = self._spread(setting, np.ones(self.n)).astype(np.int64)
+        self._sizes: Integers = self._spread(setting, np.ones(self.n)).astype(np.int64)
         return setting
 
     @staticmethod
@@ -139,8 +140,9 @@ class WorkloadEnv(WarmStartEnv[S]):
         elif self._drift:
             self._walk += self._drift * self.rng.standard_normal(self.n)
             means = self._spread(self.setting, self._means * wandered(self._walk))
-        noise = self.rng.standard_normal(means.size).clip(-MAX_NOISE, MAX_NOISE)
-        return np.maximum(means + self._sigma * noise, 1)
+        noise = np.clip(self.rng.standard_normal(means.size), -MAX_NOISE, MAX_NOISE)
+        noisy: Floats = means + self._sigma * noise
+        return np.maximum(noisy, 1)
 
     def _lower(self) -> Integers:
         """The least for each node that has a cost: its size, plus 0 to 50 if it is generated.
@@ -149,7 +151,7 @@ class WorkloadEnv(WarmStartEnv[S]):
         """
         if self._demand is not None:
             return self._sizes
-        drawn = self._sizes + self.rng.integers(0, 51, self._sizes.size)
+        drawn: Integers = self._sizes + self.rng.integers(0, 51, self._sizes.size)
         return np.minimum(drawn, self._sizes * self.total // self.n)
 
     def _fixed_bounds(self, setting: S, **bounds: tuple[Any, int, int]) -> dict[str, Integers]:

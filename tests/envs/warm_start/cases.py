@@ -1,0 +1,14 @@
+import numpy as np
+
+DEMAND = np.array([[3, 0, 9, 1], [0, 0, 0, 0], [5, 2, 0, 40.5]])
+
+CASES = [
+    ("StaffAssignment", {"n": 1, "horizon": 2}),
+    ("StaffAssignment", {"n": 5, "total": 5, "horizon": 4, "reveal": False}),
+    ("StaffAssignment", {"n": 6, "horizon": 30, "drift": 2, "groups": {"task 1": "a", "a": "b"}}),
+    ("StaffAssignment", {"data": DEMAND}),
+    ("BoxAllocation", {"n": 1, "horizon": 2, "sigma": 0}),
+    ("BoxAllocation", {"data": DEMAND, "lower": [1, 2, 3, 4], "upper": 150, "window": "1:"}),
+    ("NestedAllocation", {"n": 1, "horizon": 2}),
+    ("NestedAllocation", {"data": DEMAND, "prefix_upper": [50, 300, 350, 400]}),
+]

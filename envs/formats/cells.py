@@ -22,13 +22,16 @@ MISSING = frozenset(
     | {"#n/a", "#div/0!", "#value!", "#ref!", "#name?", "#num!", "#null!"}
 )
 
+_INVISIBLE = str.maketrans("\xa0\u202f", "  ", "\ufeff\u200b\u200e\u200f\xad")
 _NUMBER = re.compile(
-    r"[-+−]?(?:(?:\d++(?:[.,'’ \xa0\u202f\u2009]\d++)*+[.,]?|[.,]\d++)(?:e[-+−]?\d++)?|inf(inity)?)",
+    r"[-+−]?(?:inf(?:inity)?|"
+    r"(?:\d++(?:[.,'’ \xa0\u202f\u2009]\d++)*+[.,]?|[.,]\d++)(?:e[-+−]?\d++)?)",
     re.I,
 )
 _DATE = re.compile(
-    r"(?:[^\W\d]{2,9}\.?,? +)?"  # a weekday
-    r"(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}|\d{4}[-/]\d\d?|\d\d?/\d{4}|\d{4}年\d+月(?:\d+日)?|\d{8}T\d+Z?"
+    r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]{0,6}\.?,? +)?"
+    r"(?:\d{1,4}([-/.]) ?\d\d?\1 ?\d{1,4}|\d{4}[-/]\d\d?|\d\d?/\d{4}"
+    r"|\d{4}年\d+月(?:\d+日)?|\d{8}T\d+Z?"
     r"|\d\d?:\d\d(?::[\d.]+)?(?: ?[ap]m)?"
     r"|(?:\d{1,4}(?:st|nd|rd|th|\.)?[- /]?)?"
     r"(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
@@ -53,16 +56,25 @@ def key(name: object) -> str:
     return "".join(filter(str.isalnum, plain)) or plain.strip()
 
 
+def loose(name: str) -> str:
+    """A name without its letter case, spacing and final full stop, and with 7.0 as 7.
+
+    Unlike `key` it keeps `1.1` apart from `11`, so it suits the names of things.
+    """
+    plain = "".join(unicodedata.normalize("NFKC", name).casefold().split())
+    return plain.removesuffix(".0").removesuffix(".")
+
+
 def keys(names: str | Iterable[str]) -> frozenset[str]:
     """The keys of several names, which may be given as one string with spaces between them."""
     return frozenset(map(key, names.split() if isinstance(names, str) else names))
 
 
-PERIOD_NAMES = keys(
-    "date datetime timestamp time period day hour minute week month quarter year weekday dow "
-    "step round t ds dt index idx row unnamed0 datum fecha jour heure semaine mois tag stunde "
-    "woche monat jahr dia hora semana timestep interval slot"
+CALENDAR_NAMES = keys(
+    "date datetime timestamp time period day hour minute week month quarter year weekday timestep "
+    "datum fecha jour heure semaine mois stunde woche monat jahr hora semana"
 )
+PERIOD_NAMES = CALENDAR_NAMES | keys("t ds dt dow step round interval slot tag dia")
 TOTAL_NAMES = keys(
     "total totals grandtotal subtotal sum summe gesamt gesamtergebnis totaal totale totalt suma "
     "somme totalgeneral итого 合計 合计"
@@ -74,7 +86,10 @@ def as_text(cell: object) -> str:
     if isinstance(cell, bytes):
         cell = cell.decode(errors="replace")
     if isinstance(cell, str):
-        return cell.encode(errors="replace").decode().replace("\0", "").strip()
+        if not cell.isascii():
+            cell = cell.encode(errors="replace").decode().translate(_INVISIBLE)
+            cell = unicodedata.normalize("NFC", cell)
+        return cell.replace("\0", "").strip()
     if isinstance(cell, float | np.floating):
         return "" if math.isnan(cell) else str(cell).removesuffix(".0")
     if isinstance(cell, datetime.datetime | np.datetime64):
@@ -99,14 +114,18 @@ def is_empty(cells: Cells) -> NDArray[np.bool_]:
     """Which cells hold nothing."""
     if cells.dtype.kind in "iufM":
         return np.asarray(np.isnan(cells))
+    if cells.dtype == object:
+        return np.array([not isinstance(cell, int) and not as_text(cell) for cell in cells], bool)
     return np.asarray(as_texts(cells) == "")
 
 
-@functools.lru_cache(maxsize=4096)
 def kind(text: str) -> Kind:
     """What a cell looks like. `n/a` and the like count as empty, and a time of day as a date."""
-    if len(text) > 400:
-        return "text"
+    return _kind(text) if len(text) <= 400 else "text"
+
+
+@functools.lru_cache(maxsize=4096)
+def _kind(text: str) -> Kind:
     if text.casefold() in MISSING:
         return "empty"
     if _DATE.fullmatch(text) and not re.fullmatch(r"\d+(\.\d{3})+", text):

@@ -63,7 +63,7 @@ def parse_times(cells: Cells, dayfirst: bool | None) -> NDArray[np.datetime64]:
     _settle_order(fields, dayfirst)
     year, month, day, hour, minute, second, fraction = (fields[name] for name in _FIELDS[:7])
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    days = months.astype("datetime64[D]") + (day - 1)
+    days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     seconds = (hour * 60 + minute) * 60 + second
     valid = (month >= 1) & (month <= 12) & (days.astype("datetime64[M]") == months)
     valid &= (minute < 60) & (second <= 60) & (seconds <= 86400)
@@ -74,7 +74,8 @@ def parse_times(cells: Cells, dayfirst: bool | None) -> NDArray[np.datetime64]:
         if fields["order"][index] and dayfirst is not None:
             cure += f", or set dayfirst={str(not dayfirst).lower()}"
         raise BadCell(index, f"is not a day and time of the calendar. {cure}")
-    times = days.astype("datetime64[us]") + (seconds.astype(np.int64) * 10**6 + fraction)
+    times: NDArray[np.datetime64] = days.astype("datetime64[us]")
+    times += (seconds.astype(np.int64) * 10**6 + fraction).astype("timedelta64[us]")
     times[~given] = np.datetime64("NaT", "us")
     return times
 
@@ -89,7 +90,7 @@ def _read_fields(texts: list[str], fields: dict[str, NDArray[np.int32]]) -> None
     starts = np.cumsum(lengths) - lengths
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     for shape, rows in zip(shapes, groups):
-        text = joined[starts[rows[0]] :][: len(shape)] if len(shape) < 80 else "too long"
+        text = joined[starts[rows[0]] : starts[rows[0]] + len(shape)]
         if text.casefold() in MISSING:
             continue
         match = next(filter(None, (form.fullmatch(text) for form in _SPELLINGS)), None)
@@ -164,7 +165,6 @@ def times_from_numbers(values: NDArray[np.float64]) -> NDArray[np.datetime64]:
             if outside.any():
                 raise BadCell(int(np.argmax(outside)), _NOT_A_DATE)
             ticks = np.rint((np.where(given, values, origin) - origin) * milliseconds)
-            times = ticks.astype(np.int64).astype("datetime64[ms]").astype("datetime64[us]")
-            times[~given] = np.datetime64("NaT", "us")
-            return times
+            times = (ticks.astype(np.int64) * 1000).astype("datetime64[us]")
+            return np.where(given, times, np.datetime64("NaT", "us"))
     raise BadCell(int(np.argmax(given)), _NOT_A_DATE)

@@ -1,17 +1,22 @@
 """Text tables: finding the separator, and splitting lines into fields."""
 
+import contextlib
 import csv
 import io
 import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from ...errors import InputError
 from .files import File
 from .layout import MAX_COLUMNS, Row, Wanted, assemble
 from .options import SEPARATORS, Reading
 from .table import Part, Table
+
+if TYPE_CHECKING:
+    from _csv import Reader
 
 MAX_LINE = 2**25
 """The most characters on one line."""
@@ -29,7 +34,7 @@ def read_delimited(file: File, reading: Reading, wanted: Wanted) -> Table:
             raise InputError(f"{file.name} holds HTML, XML or JSON, not a table. Save it as CSV.")
         if match := re.fullmatch(r'"?sep=([^\w"\n])"?[,;\s]*', sample[0], re.I):
             declared, sample[0] = match[1], "\n"
-    separator = reading.separator or declared or _sniff(sample, file.name)
+    separator = reading.separator or declared or _sniff(sample)
     rows = _rows(itertools.chain(sample, lines), separator, file.name)
     table = assemble(rows, Part(file.name, 0, "line", separator), reading, wanted)
     if separator != ",":
@@ -65,16 +70,14 @@ def _sample(lines: Iterator[str]) -> list[str]:
     return sample
 
 
-def _sniff(sample: list[str], name: str) -> str:
+def _sniff(sample: list[str]) -> str:
     """The separator that splits most lines alike. Commas yield on a tie: they may be decimal."""
     lines = [line for line in sample if line.strip() and not line.startswith(("# ", "```"))]
     scores = {}
     for separator in SEPARATORS.values():
         widths: list[int] = []
-        try:
-            widths.extend(len(row) for _, row in _rows(lines, separator, name))
-        except InputError:
-            pass  # the sample may end inside a quoted field
+        with contextlib.suppress(csv.Error):
+            widths.extend(map(len, _reader(lines, separator)))
         counts = Counter(width for width in widths if width > 1)
         scores[separator] = max(counts.values(), default=0)
     spaces = scores.pop(" ")
@@ -84,28 +87,37 @@ def _sniff(sample: list[str], name: str) -> str:
     return " " if 2 * spaces > len(lines) else ","
 
 
-def _rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
+def _reader(lines: Iterable[str], separator: str) -> "Reader":
     if separator == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    reader = csv.reader(itertools.chain(lines, ["\n"]), delimiter=separator, skipinitialspace=True)
-    line = 1
+    return csv.reader(lines, delimiter=separator, skipinitialspace=True)
+
+
+def _rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
+    # A blank line is added: if it does not come back as a row, a quote has swallowed it.
+    reader = _reader(itertools.chain(lines, ["\n"]), separator)
+    start = end = 0
+    row: list[str] = []
     try:
         for row in reader:
-            if reader.line_num > line:
-                _check_quotes(row, separator, f"{name}, line {line}")
+            start, end = end + 1, reader.line_num
+            if end > start and _swallows_rows(row, separator):
+                break
             if row:
-                yield line, row
-            line = reader.line_num + 1
+                yield start, row
     except csv.Error as error:
         raise InputError(
-            f"{name}, line {line} cannot be split ({error}). Look for a quote that is not closed."
+            f"{name}, line {end + 1} cannot be split ({error}). Look for an unclosed quote."
         ) from None
+    if row:
+        raise InputError(f"{name}, line {start} opens a quote that is not closed. Close it.")
 
 
-def _check_quotes(row: list[str], separator: str, place: str) -> None:
-    """A quoted field may span lines, but one that swallows whole rows was left open."""
-    for cell in row:
-        rest = cell.split("\n")[1:]
-        swallowed = len(rest) > 1 and all(separator in line for line in rest[:-1])
-        if cell.endswith("\n\n") or (swallowed and separator != " "):
-            raise InputError(f"{place} opens a quote that is not closed. Close or remove it.")
+def _swallows_rows(row: list[str], separator: str) -> bool:
+    """A quoted field may span lines, but one with a row's separators on each was left open."""
+    needed = max(len(row) - 1, 1)
+    return any(
+        cell.endswith("\n\n")
+        or (separator != " " and 0 < cell.count("\n") * needed <= cell.count(separator))
+        for cell in row
+    )

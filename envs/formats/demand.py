@@ -1,5 +1,6 @@
 """Demand by period and task, and the groups that the tasks belong to."""
 
+import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -7,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...checks import shown, unknown
-from ...errors import InputError
-from .cells import as_text, key, keys
+from ...errors import DataWarning, InputError
+from .cells import as_text, key, keys, loose
 from .files import doubt
 from .matrices import Names, read_matrix
 from .options import Reading
@@ -104,16 +105,9 @@ def _links_of_table(
 ) -> tuple[Table, list[tuple[str, str, str]]]:
     """The table, and the place, member and group of each row."""
     known = keys(tasks)
-    if reading.header is None:
-        table = read_table(groups, replace(reading, header=False), name="groups")
-        rows = list(zip(*(table.text(at, missing=True) for at in range(len(table.names)))))
-        # The first row is data if it names a task, or a group that is named again.
-        names = keys(rows[0]) - {""}
-        data = names & known or any(names & keys(row) for row in rows[1:])
-        if not data or (names & keys(_MEMBER) and names & keys(_GROUP)):
-            table = read_table(groups, reading, expect=_MEMBER + _GROUP, name="groups")
-    else:
-        table = read_table(groups, reading, expect=_MEMBER + _GROUP, name="groups")
+    if reading.header is None and not _has_header(groups, known, reading):
+        reading = replace(reading, header=False)
+    table = read_table(groups, reading, expect=_MEMBER + _GROUP, name="groups")
     width = len(table.names)
     columns = [table.text(position, missing=True) for position in range(width)]
     member, group = table.find(*_MEMBER), table.find(*_GROUP)
@@ -130,6 +124,17 @@ def _links_of_table(
     return table, [(table.place(row), *pair) for row, pair in enumerate(pairs)]
 
 
+def _has_header(groups: object, tasks: frozenset[str], reading: Reading) -> bool:
+    """The first row is data if it names a task, or a group that is named again."""
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        table = read_table(groups, replace(reading, header=False), name="groups")
+    columns = [table.text(position, missing=True) for position in range(len(table.names))]
+    first = keys(column[0] for column in columns) - {""}
+    if first & keys(_MEMBER) and first & keys(_GROUP):
+        return True
+    return not first & (tasks | keys(text for column in columns for text in column[1:]))
+
+
 class _Nodes:
     """The tasks and then the groups, found by exact name or else by loose name."""
 
@@ -137,19 +142,19 @@ class _Nodes:
         self.names = list(tasks)
         self.tasks = len(tasks)
         self.exact = {name: node for node, name in enumerate(tasks)}
-        self.loose: dict[str, list[int]] = {}
+        self.alike: dict[str, list[int]] = {}
         for node, name in enumerate(tasks):
-            self.loose.setdefault(_loose(name), []).append(node)
+            self.alike.setdefault(loose(name), []).append(node)
 
     def group(self, name: str, place: str) -> int:
         if name not in self.exact:
-            alike = self.loose.setdefault(_loose(name), [])
+            alike = self.alike.setdefault(loose(name), [])
             if alike and alike[-1] >= self.tasks:
-                other = self.names[alike[-1]]
-                doubt(f"{place}: {shown(name)} and {shown(other)} are taken as two groups.")
-            self.exact[name] = len(self.names)
-            alike.append(len(self.names))
-            self.names.append(name)
+                doubt(f"{place}: {shown(name)} is taken to be {shown(self.names[alike[-1]])}.")
+            else:
+                alike.append(len(self.names))
+                self.names.append(name)
+            self.exact[name] = alike[-1]
         if self.exact[name] < self.tasks:
             raise InputError(
                 f"{place}: {shown(name)} is a task, so it cannot be a group. Rename the group; "
@@ -160,14 +165,9 @@ class _Nodes:
     def member(self, name: str, place: str) -> int:
         if name in self.exact:
             return self.exact[name]
-        if len(alike := self.loose.get(_loose(name), [])) == 1:
+        if len(alike := self.alike.get(loose(name), [])) == 1:
             return alike[0]
         raise InputError(f"{place}: {unknown('task or group', name, self.names)}")
-
-
-def _loose(name: str) -> str:
-    """A name without its letter case and spacing, and 7.0 as 7."""
-    return "".join(name.casefold().split()).removesuffix(".0")
 
 
 def _refuse_cycles(parent: list[int], names: list[str], source: str) -> None:

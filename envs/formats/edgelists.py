@@ -3,25 +3,31 @@
 import ast
 import math
 import re
+import warnings
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...checks import shown
-from ...errors import InputError
-from .cells import key, kind
+from ...errors import DataWarning, InputError
+from .cells import key, kind, loose
 from .files import File, doubt
 from .networks import Network
 from .options import Reading
 from .tables import Table, read_table
 
-_SOURCE = ("source", "tail", "from", "src", "origin", "init node", "from node", "from node id")
-_SOURCE += ("source id", "start node", "node1", "node a", "start", "u", "i")
-_TARGET = ("target", "head", "to", "dst", "destination", "term node", "to node", "to node id")
-_TARGET += ("target id", "end node", "node2", "node b", "end", "dest", "v", "j")
-_OTHER_FORMAT = re.compile(
-    r"^(?:p \w+ \d+ \d+$|\*vertices|%%MatrixMarket|(?:strict )?(?:di)?graph[\w\" ]{0,99}\{|<NUMBER OF)",
+_SOURCE = (
+    *("source", "tail", "from", "src", "origin", "init node", "from node", "from node id"),
+    *("source id", "start node", "node1", "node a", "start", "u", "i"),
+)
+_TARGET = (
+    *("target", "head", "to", "dst", "destination", "term node", "to node", "to node id"),
+    *("target id", "end node", "node2", "node b", "end", "dest", "v", "j"),
+)
+_OTHER_FORMAT = re.compile(  # DIMACS, Pajek, Matrix Market, DOT and TNTP
+    r"^(?:p \w+ \d+ \d+$|\*vertices|%%MatrixMarket"
+    r"|(?:strict )?(?:di)?graph[\w\" ]{0,99}\{|<NUMBER OF)",
     re.I | re.M,
 )
 _WITH_DICT = re.compile(r"(\S++)\s++(\S++)\s++(\{.*\})\s*")
@@ -74,6 +80,11 @@ def read_edge_table(source: object, reading: Reading, name: str) -> Network:
         network.nodes.setdefault(head, {})
         data = {label: cells[row] for label, cells in attributes.items() if cells[row] is not None}
         network.add_edge(tail, head, data, network.name)
+    spellings: dict[str, str] = {}
+    for node in network.nodes:
+        if len(node) > 2 and (other := spellings.setdefault(loose(node), node)) != node:
+            doubt(f"{table.name}: {shown(other)} and {shown(node)} are taken as two nodes.")
+            break
     return network
 
 
@@ -81,8 +92,9 @@ def _table(source: object, reading: Reading, name: str) -> Table:
     """The table, with its first row taken as an edge if its nodes or numbers show it to be one."""
     if reading.header is not None:
         return read_table(source, reading, expect=_SOURCE + _TARGET, name=name)
-    bare = read_table(source, replace(reading, header=False), name=name)
-    if len(bare) == 1 and (bare.headed or not _named_ends(bare, 0)):
+    with warnings.catch_warnings(action="ignore", category=DataWarning):
+        bare = read_table(source, replace(reading, header=False), name=name)
+    if len(bare) == 1 and (bare.headed or not _names_ends(bare)):
         return bare
     table = read_table(source, reading, expect=_SOURCE + _TARGET, name=name)
     if not table.headed:
@@ -106,8 +118,8 @@ def _table(source: object, reading: Reading, name: str) -> Table:
     )
 
 
-def _named_ends(table: Table, row: int) -> bool:
-    cells = {key(column[row]) for column in table.cells}
+def _names_ends(table: Table) -> bool:
+    cells = {key(column[0]) for column in table.cells}
     return all(cells & set(map(key, aliases)) for aliases in (_SOURCE, _TARGET))
 
 

@@ -29,7 +29,7 @@ MAX_BYTES = 2**31
 """The largest file, and the most that one archive may unpack to."""
 MAX_RATIO = 200
 """How many times its own size an archive may unpack to, once that is past `FREE_BYTES`."""
-FREE_BYTES = 2**27
+FREE_BYTES = 2**26
 MAX_MEMBERS = 10_000
 MAX_DEPTH = 100
 """The deepest nesting in JSON, GML and GraphML."""
@@ -66,10 +66,10 @@ class File:
         if fault is None:
             return encoding
         # Western text has its accents one or two at a time; other scripts have long runs.
-        guessing = encoding == "utf-8" and not reading.encoding
-        if guessing and not re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", self.content):
-            if self._undecodable("cp1252") is None:
-                return "cp1252"
+        western = not re.search(rb"[\x80-\xff]{4}|\xc3[\x80-\xbf]", self.content)
+        guessed = encoding == "utf-8" and not reading.encoding
+        if guessed and western and self._undecodable("cp1252") is None:
+            return "cp1252"
         line = self.content.count(b"\n", 0, fault) + 1
         cure = "Save it as UTF-8"
         if not marked:
@@ -303,6 +303,9 @@ def _members(file: File, allowance: _Allowance, depth: int) -> Iterator[File]:
         raise InputError(f"{file.name} is packed with an unusual method. Unpack it yourself.")
     allowance.spend(file.name, sum(member.file_size for member in members))
     if {"[Content_Types].xml", "mimetype"} & set(archive.namelist()):
+        with _unpacking(file.name):
+            if damaged := archive.testzip():
+                raise zipfile.BadZipFile(f"bad checksum in {shown(damaged)}")
         yield file
         return
     members = [m for m in members if m.file_size and not _LITTER.search(m.filename)]

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ...checks import shown
 from ...errors import InputError
-from .cells import TEXT, Cells, as_text
+from .cells import Cells, as_text, as_texts
 from .files import File
 from .layout import MAX_CELLS, MAX_COLUMNS, Wanted
 from .options import Reading
@@ -65,10 +65,10 @@ def _cells(column: "pd.Series[Any]") -> Cells:
     if isinstance(column.dtype, pd.DatetimeTZDtype):
         column = column.dt.tz_localize(None)
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufM":
-        return column.to_numpy()
-    cells = column.astype(object).to_numpy(na_value=None)
+        return np.asarray(column)
+    cells = np.where(column.isna(), np.array(None), column.to_numpy(dtype=object))
     if pd.api.types.infer_dtype(cells) == "string":
-        return np.array([as_text(cell) for cell in cells], dtype=TEXT)
+        return as_texts(cells)
     return cells
 
 

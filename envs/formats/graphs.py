@@ -73,9 +73,12 @@ def read_graph(
         graph.add_node(names[node])
         graph.nodes[names[node]].update(data if names[node] == node else data | {"id": node})
     for position, (tail, head, data) in enumerate(network.edges):
-        graph.add_edges_from([(names[tail], names[head], position, data)])
+        ends = [(names[tail], names[head])]
         if directed and network.directed is False:
-            graph.add_edges_from([(names[head], names[tail], position, data)])
+            ends.append((names[head], names[tail]))
+        for one, other in ends:
+            graph.add_edge(one, other, position)
+            graph.edges[one, other, position].update(data)
     if network.directed is (not directed):
         network.notes.append("two arcs for each edge" if directed else "directions dropped")
     counts = f"{len(graph):,} nodes, {graph.number_of_edges():,} {'arcs' if directed else 'edges'}"
@@ -105,9 +108,11 @@ def _from_networkx(graph: "nx.Graph[Any]", name: str) -> Network:
 
 
 def node_aliases(graph: Graph) -> dict[str, str]:
-    """Each node under its name, and also under its id and its name in lower case where these
-    are unambiguous. For files that refer to nodes: try the text, then `text.casefold()`."""
-    pairs = {(as_text(node_id), node) for node, node_id in graph.nodes(data="id") if node_id}
+    """Each node under its name and, where unambiguous, under its id and its name in lower case.
+
+    This is for files that refer to nodes: look up the text, and then `text.casefold()`.
+    """
+    pairs = {(as_text(data["id"]), node) for node, data in graph.nodes(data=True) if "id" in data}
     pairs |= {(node.casefold(), node) for node in graph}
     counts = Counter(alias for alias, _ in pairs)
     aliases = {alias: node for alias, node in sorted(pairs) if counts[alias] == 1}
@@ -124,7 +129,7 @@ def node_positions(graph: "nx.Graph[Any]", seed: int = 0) -> NDArray[np.float64]
 
     points = {node: _point(data) for node, data in graph.nodes(data=True)}
     known = {node: np.array(point[:2]) for node, point in points.items() if point}
-    plain = nx.Graph()  # without weights, which mean lengths here but attraction to a layout
+    plain: nx.Graph[Any] = nx.Graph()  # a layout would take lengths for attraction
     plain.add_nodes_from(graph)
     plain.add_edges_from(graph.edges())
     rng = np.random.default_rng(seed)

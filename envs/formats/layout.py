@@ -1,7 +1,6 @@
 """Finding the table among a file's rows: titles, header, data, comments, totals and footnotes."""
 
 import itertools
-from collections import Counter
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeAlias
@@ -10,8 +9,9 @@ import numpy as np
 
 from ...checks import shown
 from ...errors import InputError
-from .cells import PERIOD_NAMES, TEXT, TOTAL_NAMES, Cells, Kind, as_text, is_empty, key, keys, kind
+from .cells import TEXT, TOTAL_NAMES, Cells, as_text, is_empty, key, keys, kind
 from .files import doubt
+from .headers import Head
 from .options import Reading
 from .table import Part, Table
 
@@ -64,16 +64,18 @@ def assemble(rows: Iterable[Row], part: Part, reading: Reading, wanted: Wanted) 
     rows = iter(rows)
     head = _head(rows, part)
     texts = [[as_text(cell) for cell in row] for _, row in head]
-    start, headed = _Head(texts, [line for line, _ in head], part).locate(reading, wanted.known())
+    top = Head(texts, [line for line, _ in head], part)
+    start, headed = top.locate(reading, wanted.known())
+    if headed and top.is_units(start + 1):
+        doubt(f"{part.name}, {part.unit} {head.pop(start + 1)[0]} is taken as units, and left out.")
     width = len(texts[start]) if part.separator else max(map(len, texts[start:]))
     names = texts[start] + [""] * (width - len(texts[start]))
     if headed and names[0].startswith("# "):
         names[0] = names[0][2:].strip()
     if not headed:
         names = [f"column {position + 1}" for position in range(width)]
-    notes = [f"table from {part.unit} {head[start][0]}"] * (start > 0) + ["no header"] * (
-        not headed
-    )
+    notes = [f"table from {part.unit} {head[start][0]}"] if start else []
+    notes += [] if headed else ["no header"]
     table = Table(names, [], np.empty(0, np.int64), [part], reading, headed, notes)
     roles = wanted.choose(table)
     kept = list(roles.values()) if wanted.columns else list(range(width))
@@ -99,115 +101,6 @@ def _head(rows: Iterator[Row], part: Part) -> list[Row]:
     if not head:
         raise InputError(f"{part.name} is empty.")
     return head
-
-
-class _Head:
-    """The first rows, and what the later of them say that a row of data looks like."""
-
-    def __init__(self, texts: list[list[str]], lines: list[int], part: Part) -> None:
-        self.texts, self.lines, self.part = texts, lines, part
-        plain = [row for row in texts if not row[0].startswith(("# ", "```"))] or texts
-        full = [row for row in plain if sum(map(bool, row)) > 1]
-        plain = full if len(full) > 1 else plain
-        body = plain[len(plain) // 2 :]
-        self.usual: dict[int, Kind] = {}
-        for position, column in enumerate(itertools.zip_longest(*body, fillvalue="")):
-            if 2 * sum(map(bool, column)) >= len(body):
-                counts = Counter(found for found in map(kind, column) if found != "empty")
-                self.usual[position] = max(sorted(counts), key=counts.__getitem__, default="empty")
-        self.values = {at: found for at, found in self.usual.items() if found in ("number", "date")}
-
-    def cell(self, index: int, position: int) -> str:
-        return self.texts[index][position] if position < len(self.texts[index]) else ""
-
-    def spans(self, index: int) -> bool:
-        """Whether the row reaches across the table, as a title or a comment does not."""
-        positions = list(self.usual)[1:] or list(self.usual)
-        filled = sum(bool(self.cell(index, position)) for position in positions)
-        return 2 * filled > len(positions) or not positions
-
-    def misfits(self, index: int) -> int:
-        """How many columns of numbers or dates have something else in this row."""
-        return sum(
-            kind(self.cell(index, position)) not in (usual, "empty")
-            for position, usual in self.values.items()
-        )
-
-    def is_data(self, index: int) -> bool:
-        fits = [kind(self.cell(index, at)) == usual for at, usual in self.values.items()]
-        alone = self.spans(index) or kind(self.texts[index][0]) != "text"
-        return any(fits) and alone and not self.misfits(index)
-
-    def locate(self, reading: Reading, known: frozenset[str]) -> tuple[int, bool]:
-        """The row where the table starts, and whether that row is a header."""
-        count = len(self.texts)
-        first = next((index for index in range(count) if self.is_data(index)), count)
-        spanning = [index for index in range(min(first + 1, count)) if self.spans(index)]
-        plain = [index for index in spanning if not self.texts[index][0].startswith("# ")]
-        if reading.header is False:
-            return min([*plain, first if first < count else count - 1]), False
-        matches = {index: len(known & keys(self.texts[index])) for index in plain[:20]}
-        named = max(matches, key=matches.__getitem__, default=None)
-        if named is not None and matches[named] >= (1 if named == plain[0] else 2):
-            if named < first or matches[named] > 1:
-                return named, True
-        if first == count:
-            return self._after_gap(plain[:10] or [0]), True
-        if above := [index for index in plain if index < first]:
-            return self._best(above), True
-        if reading.header or self._numbers_name_columns(first):
-            return first, True
-        return self._without_header(first)
-
-    def _after_gap(self, indices: list[int]) -> int:
-        """In a table of text alone: the first row, or the one after a block of `key: value`s."""
-        return next((at for at in indices if not self.texts[at][0].endswith(":")), indices[0])
-
-    def _best(self, above: list[int]) -> int:
-        """The header among the rows above the data. Details and group names come before it."""
-        wordy = [index for index in above if self.misfits(index) == len(self.values)]
-        for index in wordy[::-1]:
-            if index and self.lines[index] > self.lines[index - 1] + 1:
-                wordy = wordy[wordy.index(index) :]
-                break
-        return max(wordy or above, key=lambda index: len(set(self.texts[index]) - {""}))
-
-    def _numbers_name_columns(self, index: int) -> bool:
-        """Whether a row that looks like data is a header such as `week,101,102` or `,0,1`."""
-        lead = next(iter(self.usual))
-        names = [self.cell(index, position) for position in self.usual if position != lead]
-        if len(set(names)) < len(names) or not names or index + 1 == len(self.texts):
-            return False
-        corner = self.cell(index, lead)
-        if not corner or key(corner) in PERIOD_NAMES:
-            return bool(corner) or all(name.isdecimal() for name in names)
-        rising = all(name.isdecimal() and len(name) < 20 for name in names) and len(names) > 1
-        if rising and self.usual[lead] == "text" and sorted(names, key=int) == names:
-            below = [self.cell(index + 1, position) for position in self.usual if position != lead]
-            if min(map(len, names)) > max(map(len, below)):
-                raise InputError(
-                    f"{self.part.name}, {self.part.unit} {self.lines[index]} may hold column names "
-                    "or data. Set header=true or header=false."
-                )
-        return False
-
-    def _without_header(self, first: int) -> tuple[int, bool]:
-        """No full row stands above the data; the one just above may still be a header."""
-        if first == 0 or self.lines[first - 1] + 1 < self.lines[first]:
-            return first, False
-        above, row = self.texts[first - 1], self.texts[first]
-        if above[0].startswith("#"):  # as numpy.savetxt writes a header
-            named = len(above) == len(row) > 1 and self.part.separator != " "
-            return first - named, named
-        if sum(map(bool, above)) > 1 and self.part.separator != " ":
-            return first - 1, True
-        if self.part.separator == "," and len(above) == 1 and len(row) == 2:
-            if all(text.lstrip("-").isdigit() for text in row):
-                raise InputError(
-                    f"{self.part.name} may be one column with decimal commas, or two columns under "
-                    "a title. Set separator=semicolon for one, or header=false for two."
-                )
-        return first, False
 
 
 def _data_rows(rows: Iterable[Row], table: Table, first: Sequence[Any]) -> Iterator[Row]:
@@ -241,7 +134,7 @@ def _is_comment(texts: list[str], width: int) -> bool:
         return True
     if not lead.startswith("#") or kind(lead) == "empty":
         return False
-    if len(texts) != width or not any(texts[1:]):
+    if len(texts) != width or not any(texts[1:]) or kind(lead[1:].strip()) == "date":
         return True
     return lead[1:2] in ("", " ") and all(kind(text) == "text" for text in texts[1:])
 

@@ -1,10 +1,8 @@
 """Periods × named columns of numbers, from a wide or a long table: demand, losses and the like."""
 
-import re
+import itertools
 from collections import Counter
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,19 +10,14 @@ from numpy.typing import NDArray
 from ... import checks
 from ...checks import shown
 from ...errors import InputError
-from .cells import PERIOD_NAMES, TEXT, TOTAL_NAMES, BadCell, factorize, key, keys, kind
-from .dates import AmbiguousDates, parse_times
+from .cells import TOTAL_NAMES, factorize, key, kind, loose
 from .files import doubt
 from .options import Reading
+from .periods import counting_order, time_order
+from .roles import Names, Roles, period_codes
 from .tables import Table, read_table
 
-Names: TypeAlias = str | int | Sequence[str] | None
-
-_ITEM_NAMES = keys(
-    "task item station store shop product sku site stop location region branch department name "
-    "id series unique variable expert asset stock ticker symbol element edge"
-)
-_NOTE_NAMES = keys("note notes comment comments remark remarks description")
+__all__ = ["Matrix", "Names", "read_matrix"]
 
 
 @dataclass(frozen=True)
@@ -63,8 +56,8 @@ def read_matrix(
     """
     expect = [str(name) for name in (value, task) if name is not None]
     table = read_table(data, reading, expect=expect)
-    roles = _Roles(table, value, period, task)
-    table = _without_subtotals(table, roles.periods)
+    roles = Roles(table, value, period, task)
+    table = _without_totals(table, roles.periods)
     numbers = table.matrix(roles.values)
     if not negative and (numbers < 0).any():
         row, place = np.argwhere(numbers < 0)[0]
@@ -74,157 +67,33 @@ def read_matrix(
     else:
         matrix = _long(table, roles.periods, roles.task, numbers[:, 0], absent)
         table.notes.append(f"long, with values from {shown(table.names[roles.values[0]])}")
+    if roles.periods:
+        table.notes.append(
+            f"periods from {', '.join(shown(table.names[at]) for at in roles.periods)}"
+        )
     matrix = _without_total_column(matrix, table.name)
     table.log(f"{len(matrix.rows):,} periods × {len(matrix.columns):,} {noun}s")
     return matrix
 
 
-class _Roles:
-    """Which columns label the period, which names the task if any does, and which hold values."""
-
-    def __init__(self, table: Table, value: str | None, period: Names, task: str | None) -> None:
-        self.table = table
-        self.kinds = [table.kinds(position) for position in range(len(table.names))]
-        self.task = None if task is None else table.column(str(task))
-        chosen = None if value is None else table.column(str(value))
-        free = [at for at in range(len(table.names)) if at not in (self.task, chosen)]
-        blank = [at for at in free if not self.kinds[at] and table.empty(at).all()]
-        free = sorted(set(free) - set(blank))
-        self.periods = self._find_periods(free) if period is None else self._named(period)
-        free = [at for at in free if at not in self.periods]
-        if self.task is None:
-            self.task = self._find_task(free, needed=chosen is not None)
-        free = [at for at in free if at != self.task]
-        if self.task is None and chosen is None:
-            self.values = self._wide_values(free, blank)
-            return
-        if self.task is not None and not self.periods:
-            raise InputError(f"{table.name}: set period= to the column of periods{self._of(free)}.")
-        numeric = [at for at in free if "number" in self.kinds[at]] if chosen is None else [chosen]
-        if len(numeric) != 1:
-            raise InputError(
-                f"{table.name} is a long table, with a row for each period and "
-                f"{shown(table.names[self.task or 0])}. Set value= to the column that holds the "
-                f"numbers{self._of(numeric or free)}."
-            )
-        self.values = numeric
-
-    def _of(self, positions: list[int]) -> str:
-        names = [shown(self.table.names[position]) for position in positions]
-        return f": {' or '.join(names[:8])}{' …' * (len(names) > 8)}" if names else ""
-
-    def _named(self, period: Names) -> list[int]:
-        if isinstance(period, list | tuple):
-            return [self.table.column(str(name)) for name in period]
-        if (position := self.table.find(str(period))) is not None:
-            return [position]
-        if key(period) in ("none", "false"):
-            return []
-        return [self.table.column(name) for name in str(period).split(",")]
-
-    def _is_text(self, position: int) -> bool:
-        return bool(self.kinds[position]) and "number" not in self.kinds[position]
-
-    def _find_periods(self, free: list[int]) -> list[int]:
-        table = self.table
-        found = [at for at in free if self._labels_periods(at, at == free[0])]
-        if found or not free:
-            return found
-        first = free[0]
-        if self._is_text(first):
-            return [first]
-        counter = table.headed and len(table) >= 8 and len(free) > 1
-        if counter and (np.diff(self._numbers(first)) == 1).all():
-            doubt(
-                f"{table.name}: the column {shown(table.names[first])} counts the rows, so it is "
-                "taken to label them. Set period= to it, or period=none if it is data."
-            )
-            return [first]
-        return []
-
-    def _numbers(self, position: int) -> NDArray[np.float64]:
-        return self.table.numbers(position, missing=True)
-
-    def _labels_periods(self, position: int, first: bool) -> bool:
-        kinds, name = self.kinds[position], self.table.names[position]
-        if 2 * kinds.count("date") > len(kinds):
-            return True
-        if not self.table.headed or not kinds:
-            return False
-        if key(name) not in PERIOD_NAMES and not (first and key(name) in ("", "#", "id")):
-            words = keys(re.split(r"[\W_]+", name))
-            if not first or not words & PERIOD_NAMES:
-                return False
-            if set(kinds) == {"number"}:  # `week_no` counts up, `day shift` does not
-                steps = np.diff(self._numbers(position))
-                return len(steps) > 1 and (steps >= 0).all() and len(set(steps) - {0}) == 1
-        if set(kinds) != {"number"} or key(name) != "day":
-            return True
-        # A column `day` may be a shift, beside `night`.
-        return self.table.find("night", "evening") is None
-
-    def _find_task(self, free: list[int], needed: bool) -> int | None:
-        """The column that tells apart the rows of one period, if periods repeat."""
-        table = self.table
-        if not self.periods:
-            return None
-        codes, labels = _periods(table, self.periods)
-        if len(labels) == len(table):
-            return None
-        named = [at for at in free if key(table.names[at]).removesuffix("id") in _ITEM_NAMES]
-        candidates = sorted({*named, *filter(self._is_text, free)}) or (free if needed else [])
-        pairs = {}
-        for position in candidates:
-            tasks, names = table.codes(position, missing=True)
-            if needed or position in named or ("" not in names and len(names) < len(table)):
-                pairs[position] = (len(np.unique(codes * len(names) + tasks)), -len(names))
-        best = [position for position in pairs if pairs[position] == max(pairs.values())]
-        if needed and (not best or (len(best) > 1 and not {*best} & {*named})):
-            if not best or not all(map(self._is_text, best)):
-                raise InputError(f"{table.name}: set task= to the column of names{self._of(free)}.")
-        return best[0] if best else None
-
-    def _wide_values(self, free: list[int], blank: list[int]) -> list[int]:
-        table = self.table
-        notes = [position for position in free if self._is_note(position)]
-        values = sorted(set(free) - set(notes))
-        if not values:
-            raise InputError(
-                f"{table.name} has no column of numbers. Check its first rows, or set separator= "
-                "if the columns are not told apart."
-            )
-        for dropped, reason in ((blank, "empty"), (notes, "text")):
-            if dropped:
-                names = ", ".join(shown(table.names[position]) for position in dropped[:8])
-                more = f" and {len(dropped) - 8} more" if len(dropped) > 8 else ""
-                doubt(f"{table.name}: {reason} columns are left out: {names}{more}.")
-        return values
-
-    def _is_note(self, position: int) -> bool:
-        """Whether a column is words throughout, as opposed to numbers written badly."""
-        if key(self.table.names[position]) in _NOTE_NAMES:
-            return self._is_text(position)
-        if not self._is_text(position) or len(self.table) < 3:
-            return False
-        _, texts = self.table.codes(position, missing=True)
-        return not any(re.match(r"\W{0,3}\d", text) for text in texts)
-
-
-def _periods(table: Table, columns: list[int]) -> tuple[NDArray[np.int64], list[str]]:
-    """A code for each row's period, and the labels of the periods."""
-    texts = [table.text(position, missing=True) for position in columns]
-    return factorize(" ".join(parts).strip() for parts in zip(*texts))
-
-
-def _without_subtotals(table: Table, periods: list[int]) -> Table:
+def _without_totals(table: Table, periods: list[int]) -> Table:
+    """Drop rows labelled as totals, and refuse other words among dates, such as `Average`."""
     if not periods:
         return table
-    codes, labels = _periods(table, periods[:1])
-    totals = np.array([key(label) in TOTAL_NAMES for label in labels])[codes]
+    codes, labels = period_codes(table, periods[:1])
+    totals = np.array([key(label) in TOTAL_NAMES for label in labels])
+    words = np.array([not any(map(str.isdigit, label)) and label != "" for label in labels])
+    kinds = table.kinds(periods[0])
+    if 2 * kinds.count("text") < len(kinds):
+        table.require(
+            (totals | ~words)[codes],
+            periods[0],
+            "is not a period like the others. Correct it, or delete the row if it is not data",
+        )
     if not totals.any() or totals.all():
         return table
-    doubt(f"{table.place(int(np.argmax(totals)))}: rows of totals are left out.")
-    return table.take(~totals)
+    doubt(f"{table.place(int(np.argmax(totals[codes])))}: rows of totals are left out.")
+    return table.take(~totals[codes])
 
 
 def _without_total_column(matrix: Matrix, name: str) -> Matrix:
@@ -240,27 +109,34 @@ def _without_total_column(matrix: Matrix, name: str) -> Matrix:
     return matrix
 
 
-def _wide(table: Table, roles: _Roles, values: NDArray[np.float64], noun: str) -> Matrix:
+def _wide(table: Table, roles: Roles, values: NDArray[np.float64], noun: str) -> Matrix:
+    if not table.headed and table.reading.header is None and table.parts[0].separator:
+        _check_first_row(table, values)
     names = [
         (table.headed and table.names[position]) or f"{noun} {place + 1}"
         for place, position in enumerate(roles.values)
     ]
     rows = [str(row) for row in range(len(table))]
     if roles.periods:
-        codes, labels = _periods(table, roles.periods)
+        codes, labels = period_codes(table, roles.periods)
         rows = [labels[code] for code in codes.tolist()]
-    if roles.periods and {kind(name) for name in names} == {"date"} and kind(rows[0]) != "date":
+    if _ends_in_sums(values) and not (roles.periods and rows[-1]):
+        fate = "It is left out" if roles.periods else "Delete it if it is not data"
+        doubt(f"{table.place(len(rows) - 1)} is the sum of the rows above. {fate}.")
+        if roles.periods:
+            values, rows = values[:-1], rows[:-1]
+    if roles.periods and kind(rows[0]) != "date" and all(kind(name) == "date" for name in names):
         table.notes.append("periods in columns")
-        values, rows, names = values.T, names, rows
+        values, rows, names, roles.periods = values.T, names, rows, []
     if len(set(names)) < len(names):
         [(twice, _)] = Counter(names).most_common(1)
         raise InputError(f"{table.name} has two {noun}s named {shown(twice)}. Rename one.")
     order = np.arange(len(rows))
     if len(set(rows)) == len(rows):
-        order = _time_order(rows, table)
+        order = time_order(rows, table)
         if (np.diff(order) < 0).any():
             doubt(f"{table.name}: the periods are not in order of time, so they are sorted.")
-    elif kind(rows[0]) == "date":
+    elif kind(rows[0]) == "date" or any(one == other for one, other in itertools.pairwise(rows)):
         [(twice, _)] = Counter(rows).most_common(1)
         doubt(
             f"{table.name}: the period {shown(twice)} repeats, and each row counts as a period. "
@@ -269,12 +145,36 @@ def _wide(table: Table, roles: _Roles, values: NDArray[np.float64], noun: str) -
     return Matrix(np.ascontiguousarray(values[order]), [rows[row] for row in order], names)
 
 
+def _ends_in_sums(values: NDArray[np.float64]) -> bool:
+    with np.errstate(all="ignore"):
+        sums = values[:-1].sum(axis=0)
+        return len(values) > 3 and bool(sums.any()) and np.allclose(sums, values[-1], atol=0)
+
+
+def _check_first_row(table: Table, values: NDArray[np.float64]) -> None:
+    """Refuse to guess at a first row of numbers that may be ids: 0, 1, 2 or 5289, 5290."""
+    first, rest = values[0], values[1:]
+    if len(first) < 2 or len(rest) < 2 or (first % 1).any() or len(set(first)) < len(first):
+        return
+    counts = first[0] in (0, 1) and (np.diff(first) == 1).all()
+    if counts and (first[-1] - 2 * first[0] >= 2 or (rest % 1).all()):
+        reason = "counts up"
+    elif first.min() >= 100 and first.min() / 3 > np.abs(rest).max():
+        reason = "is far above the rest"
+    else:
+        return
+    raise InputError(
+        f"{table.place(0)} {reason}, so it may hold column names or data. "
+        "Set header=true or header=false."
+    )
+
+
 def _long(
     table: Table, columns: list[int], task: int, values: NDArray[np.float64], absent: float | None
 ) -> Matrix:
     table.require(~table.empty(columns[0]), columns[0], "needs a period. Fill it in")
-    periods, labels = _periods(table, columns)
-    tasks, names = table.codes(task)
+    periods, labels = period_codes(table, columns)
+    tasks, names = _tasks(table, task, periods)
     checks.cells(table.name, len(labels), len(names))
     pairs = periods * len(names) + tasks
     first = np.zeros(len(table), dtype=bool)
@@ -296,47 +196,24 @@ def _long(
             raise InputError(f"{gap}. Add one for every period.")
         doubt(f"{gap}. Such gaps, {gaps:,} in all, count as {absent:g}.")
         np.nan_to_num(matrix, copy=False, nan=absent)
-    order = _number_order(labels) if kind(labels[0][:40].split(" ")[0]) == "number" else None
+    order = counting_order(labels)
     if order is None:
-        order = _time_order(labels, table)
+        order = time_order(labels, table)
     return Matrix(matrix[order], [labels[row] for row in order], names)
 
 
-def _number_order(labels: list[str]) -> NDArray[np.intp] | None:
-    """The order of labels that are one number each, or several as in `2024 12`."""
-    try:
-        numbers = [[float(part) for part in label.split()] for label in labels]
-    except ValueError:
-        return None
-    return np.array(sorted(range(len(labels)), key=numbers.__getitem__))
-
-
-def _time_order(labels: list[str], table: Table) -> NDArray[np.intp]:
-    """The order of time if the labels are dates, and otherwise the order as given.
-
-    Whether the day comes first need not be known where it makes no difference, or where one of
-    the two readings finds the labels in order already.
-    """
-    given, cells = np.arange(len(labels)), np.array(labels, dtype=TEXT)
-    try:
-        try:
-            times = parse_times(cells, table.reading.dayfirst)
-        except AmbiguousDates as bad:
-            one, other = (np.argsort(parse_times(cells, day), kind="stable") for day in (1, 0))
-            if (one == given).all() or (other == given).all():
-                return given
-            if (one == other).all():
-                return one
-            message = f"{table.name}: {shown(labels[bad.index])} {bad.problem}."
-            raise InputError(message) from None
-    except BadCell as bad:
-        if all(
-            kind(label) == "date" and ":" not in label[:3]
-            for label in labels[:: len(labels) // 3 + 1]
-        ):
-            doubt(
-                f"{table.name}: the periods stay in the file's order, since "
-                f"{shown(labels[bad.index])} {bad.problem}."
-            )
-        return given
-    return given if np.isnat(times).any() else np.argsort(times, kind="stable")
+def _tasks(
+    table: Table, column: int, periods: NDArray[np.int64]
+) -> tuple[NDArray[np.int64], list[str]]:
+    """Each row's task. `East` and `EAST` are one task, unless some period has a row for both."""
+    tasks, names = table.codes(column)
+    merged, distinct = factorize(map(loose, names))
+    if len(distinct) == len(names):
+        return tasks, names
+    if len(np.unique(periods * len(names) + merged[tasks])) < len(table):
+        return tasks, names
+    firsts = np.unique(merged, return_index=True)[1]
+    again = int(np.argmax(firsts[merged] != np.arange(len(names))))
+    same = names[firsts[merged[again]]]
+    doubt(f"{table.name}: {shown(names[again])} is taken to be {shown(same)}.")
+    return merged[tasks], [names[first] for first in firsts]

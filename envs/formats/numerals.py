@@ -1,13 +1,14 @@
 """Numbers as people write them: with a decimal point or comma, and with thousands marked."""
 
+import contextlib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .cells import MISSING, BadCell, Cells, factorize
+from .cells import MISSING, BadCell, Cells, as_text, factorize
 
 _PLAIN = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # full-width forms
 _PLAIN |= str.maketrans("−\xa0\u202f\u2009'’", "-     ")
@@ -31,9 +32,11 @@ def marks(text: str) -> str:
     return "".join(mark for mark, number in _NUMBER.items() if number.fullmatch(text))
 
 
-def marked(cells: Cells) -> Cells:
+def marked(cells: Cells) -> Iterator[str]:
     """The cells that have a point or a comma in them."""
-    return cells[(np.strings.find(cells, ".") >= 0) | (np.strings.find(cells, ",") >= 0)]
+    for start in range(0, len(cells), 4096):
+        texts = cells[start : start + 4096].tolist()
+        yield from (text for text in dict.fromkeys(texts) if "." in text or "," in text)
 
 
 def shown_mark(texts: Iterable[str]) -> str | None:
@@ -43,16 +46,14 @@ def shown_mark(texts: Iterable[str]) -> str | None:
 
 def parse_numbers(cells: Cells, decimal: str) -> NDArray[np.float64]:
     """Text cells as numbers, with NaN where they are empty or say `n/a`. Raises `BadCell`."""
-    if decimal == "." and not (np.strings.find(cells, "_") >= 0).any():
-        try:
-            with np.errstate(over="ignore"):
-                return cells.astype(np.float64)
-        except ValueError:
-            pass
-    codes, texts = factorize(cells.tolist())
+    written = cells.tolist()
+    if decimal == "." and "_" not in "".join(written):  # Python takes 1_000 as a number
+        with contextlib.suppress(ValueError):
+            return np.fromiter(map(float, written), np.float64, len(written))
+    codes, texts = factorize(written)
     values = np.empty(len(texts))
     for code, text in enumerate(texts):
-        plain = text.translate(_PLAIN)
+        plain = as_text(text).translate(_PLAIN)
         if _NUMBER[decimal].fullmatch(plain):
             values[code] = float(plain.translate(_BARE[decimal]))
         elif plain.casefold() in MISSING:

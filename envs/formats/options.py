@@ -92,14 +92,13 @@ def window(spec: object, length: int) -> slice:
     elif isinstance(spec, tuple | list):
         ends = list(spec)
     try:
-        start, stop, _ = slice(*(_end(end) for end in ends), None).indices(length)
+        first, last = map(_end, ends)
     except (TypeError, ValueError):
-        ends = []
-    if len(ends) != 2:
         raise InputError(
             "window must be START:STOP with whole numbers, such as 0:200, 200: or -50:, "
             f"not {checks.shown(spec)}."
-        )
+        ) from None
+    start, stop, _ = slice(first, last).indices(length)
     if start >= stop:
         raise InputError(
             f"window {checks.shown(spec)} is empty: the data has {length:,} steps, "

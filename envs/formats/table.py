@@ -4,7 +4,6 @@ import bisect
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -20,6 +19,9 @@ from .options import Reading
 
 Column: TypeAlias = int | str
 """A column's position, or its name in any letter case, spacing and punctuation."""
+
+
+_REAL = (float, int, numbers.Real)  # the first two are quicker to test
 
 
 @dataclass(frozen=True)
@@ -124,8 +126,8 @@ class Table:
     def kinds(self, column: Column) -> list[Kind]:
         """What the cells look like, in a sample of those that are not empty."""
         cells = self.cells[self._position(column)]
-        cells = cells[~is_empty(cells)]
-        kinds = map(kind, as_texts(cells[:: len(cells) // 50 + 1]).tolist())
+        rows = np.flatnonzero(~is_empty(cells))
+        kinds = map(kind, as_texts(cells[rows[:: len(rows) // 50 + 1]]).tolist())
         return [found for found in kinds if found != "empty"]
 
     def text(self, column: Column, *, missing: bool = False) -> list[str]:
@@ -140,7 +142,9 @@ class Table:
         cells = as_texts(self.cells[self._position(column)])
         if not missing:
             self.require(cells != "", column, "needs a name. Fill it in or delete the row")
-        return factorize(cells)
+        codes, written = factorize(cells)
+        merged, texts = factorize(map(as_text, written))  # one name may have two Unicode forms
+        return merged[codes], texts
 
     def numbers(
         self, column: Column, *, missing: bool = False, infinite: bool = False
@@ -210,15 +214,19 @@ class Table:
         self, part: Part, rows: slice, positions: list[int], split: list[tuple[Cells, Cells]]
     ) -> str:
         """The decimal mark of one file: what these columns show, or else what the others do."""
-        mark = shown_mark(text for _, texts in split for text in marked(texts))
+        mark = example = None
+        for position, text in (
+            (position, text)
+            for position, (_, texts) in zip(positions, split)
+            for text in marked(texts)
+        ):
+            if len(found := marks(text)) == 1:
+                mark = found
+                break
+            if found and example is None:
+                example = position, text
         if mark is None:
-            doubtful = (
-                (position, text)
-                for position, (_, texts) in zip(positions, split)
-                for text in marked(texts)
-                if marks(text)
-            )
-            if (example := next(doubtful, None)) is None:
+            if example is None:
                 return "."
             others = (_split(cells[rows][:1000])[1] for cells in self.cells)
             mark = shown_mark(text for texts in others for text in marked(texts))
@@ -248,6 +256,13 @@ def _split(cells: Cells) -> tuple[NDArray[Any], Cells]:
     typed = np.full(len(cells), np.nan)
     if cells.dtype != object:
         return typed, as_texts(cells)
-    real = np.array([isinstance(cell, numbers.Real | Decimal) for cell in cells], dtype=bool)
-    typed[real] = [float(as_text(cell + 0) or "nan") for cell in cells[real]]
-    return typed, as_texts(np.where(real, "", cells))
+    real = np.array([isinstance(cell, _REAL) for cell in cells], dtype=bool)
+    typed[real] = [_float(cell) for cell in cells[real]]
+    return typed, np.empty(0, TEXT) if real.all() else as_texts(np.where(real, "", cells))
+
+
+def _float(number: Any) -> float:
+    try:
+        return float(number)
+    except OverflowError:
+        return np.inf

@@ -13,11 +13,11 @@ import stat
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import PurePath
-from typing import Any, Protocol, TypeAlias, TypeGuard
+from typing import Any, BinaryIO, Protocol, TypeAlias, TypeGuard
 
 from ...checks import shown
 from ...errors import DataWarning, InputError
@@ -230,22 +230,36 @@ class _Allowance:
     """The bytes that one archive, with all that is nested in it, may still unpack to."""
 
     def __init__(self, packed: int) -> None:
-        self.limit = self.left = min(MAX_BYTES, max(FREE_BYTES, MAX_RATIO * packed))
+        self.left = _most_unpacked(packed)
 
     def spend(self, name: str, size: int) -> None:
         self.left -= size
         if self.left < 0:
-            raise InputError(
-                f"{name} unpacks to more than {self.limit:,} bytes, the limit for an archive of "
-                "its size. If it is sound, unpack it yourself."
-            )
+            raise _too_large(name)
 
-    def drain(self, name: str, stream: _Stream) -> bytes:
-        content = io.BytesIO()
+    def inflate(self, name: str, content: bytes, opener: Callable[[BinaryIO], _Stream]) -> bytes:
+        """Unpack a stream. A large one is first measured, and given up once it grows too fast."""
+        source = io.BytesIO(content)
+        stream, blocks, size = opener(source), [], 0
         while block := stream.read(_BLOCK):
+            size += len(block)
             self.spend(name, len(block))
-            content.write(block)
-        return content.getvalue()
+            if size > _most_unpacked(source.tell()):
+                raise _too_large(name)
+            if size <= FREE_BYTES:
+                blocks.append(block)
+        return b"".join(blocks) if size <= FREE_BYTES else opener(io.BytesIO(content)).read(size)
+
+
+def _most_unpacked(packed: int) -> int:
+    return min(MAX_BYTES, max(FREE_BYTES, MAX_RATIO * packed))
+
+
+def _too_large(name: str) -> InputError:
+    return InputError(
+        f"{name} unpacks past the limit of {MAX_RATIO} times its size or {MAX_BYTES:,} bytes. "
+        "If it is sound, unpack it yourself."
+    )
 
 
 @contextmanager
@@ -254,8 +268,8 @@ def _unpacking(name: str) -> Iterator[None]:
         yield
     except InputError:
         raise
-    except RuntimeError as error:
-        raise InputError(f"{name} cannot be unpacked ({error}). Unpack it yourself.") from None
+    except (RuntimeError, MemoryError) as error:  # a password, or a huge xz dictionary
+        raise InputError(f"{name} cannot be unpacked ({error!r}). Unpack it yourself.") from None
     except (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
         raise InputError(
             f"{name} is a damaged or truncated archive ({error}). Fetch or pack it again."
@@ -270,9 +284,9 @@ def _unpack(file: File, allowance: _Allowance, depth: int) -> Iterator[File]:
         raise InputError(f"{name} is empty.")
     if content.startswith((b"PK\3\4", b"PK\5\6")):
         yield from _members(file, allowance, depth)
-    elif stream := _decompressor(content):
+    elif opener := _decompressor(content):
         with _unpacking(name):
-            inner = File(name, allowance.drain(name, stream))
+            inner = File(name, allowance.inflate(name, content, opener))
         yield from _unpack(inner, allowance, depth + 1)
     elif content[257:263] in (b"ustar\0", b"ustar ") or content.startswith(
         (b"7z\xbc\xaf", b"Rar!\x1a", b"\x28\xb5\x2f\xfd")
@@ -282,13 +296,13 @@ def _unpack(file: File, allowance: _Allowance, depth: int) -> Iterator[File]:
         yield file
 
 
-def _decompressor(content: bytes) -> _Stream | None:
+def _decompressor(content: bytes) -> Callable[[BinaryIO], _Stream] | None:
     if content.startswith(b"\x1f\x8b"):
-        return gzip.GzipFile(fileobj=io.BytesIO(content))
+        return gzip.open
     if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P)", content):
-        return bz2.BZ2File(io.BytesIO(content))
+        return bz2.open
     if content.startswith(b"\xfd7zXZ\0"):
-        return lzma.LZMAFile(io.BytesIO(content))
+        return lzma.open
     return None
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 Graph: TypeAlias = "nx.MultiGraph[str]"
 
-_GML = re.compile(r"(?im)^[ \t]*+graph\s*+(?:#.*\s*+)?\[")
+_GML = re.compile(r'(?im)(?:^|["\d] )[ \t]*+graph\s*+(?:#.*\s*+)?\[')
 _COORDINATES = (
     *((east, "lat") for east in ("lon", "lng", "long")),
     ("longitude", "latitude"),

@@ -1,0 +1,41 @@
+import pytest
+
+from alpsgym.envs.formats.options import Reading, window
+from alpsgym.errors import InputError
+
+
+def test_settings_are_normalised():
+    reading = Reading("Windows-1252", "Semicolon", "comma", 1, 2.0, 0)
+    assert reading == Reading("cp1252", ";", ",", True, 2, False)
+    assert Reading(separator="\\t") == Reading(separator="tab") == Reading(separator="\t")
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [
+        *[("encoding", "klingon"), ("encoding", "zlib"), ("separator", ";;"), ("separator", '"')],
+        *[("decimal", ";"), ("dayfirst", "yes"), ("sheet", -1), ("header", 2)],
+    ],
+)
+def test_bad_settings_are_named(name, value):
+    with pytest.raises(InputError, match=name):
+        Reading(**{name: value})
+
+
+@pytest.mark.parametrize(
+    ("spec", "start", "stop"),
+    [
+        *[(None, 0, 10), ("2:5", 2, 5), (" 7 : ", 7, 10), (":-1", 0, 9), ("-3:99", 7, 10)],
+        *[(slice(2, None), 2, 10), ((1, 4), 1, 4), ([None, 4], 0, 4), (range(3), 0, 3)],
+    ],
+)
+def test_window(spec, start, stop):
+    assert window(spec, 10) == slice(start, stop)
+
+
+@pytest.mark.parametrize(
+    "spec", ["5", 5, "1:2:3", "a:b", "1.5:", slice(0, 4, 2), (True, 3), "5:5", "10:"]
+)
+def test_bad_or_empty_window(spec):
+    with pytest.raises(InputError, match="window"):
+        window(spec, 10)

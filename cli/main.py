@@ -9,8 +9,10 @@ import typer
 from .. import __version__
 from ..errors import InputError
 from .listing import list_command
+from .reproduce import reproduce_command
 from .run import run_command
 from .terminal import notices, say
+from .watch import watch_command
 
 app = typer.Typer(
     help="Environments, solvers and scoring for algorithms with predictions.",
@@ -22,6 +24,8 @@ app = typer.Typer(
 )
 app.command("list")(list_command)
 app.command("run")(run_command)
+app.command("reproduce")(reproduce_command)
+app.command("watch")(watch_command)
 
 
 def _print_version(wanted: bool) -> None:

@@ -34,9 +34,13 @@ def say(message: str, style: str = "") -> None:
     err.print(_inert(message), style=style, soft_wrap=True)
 
 
-def print_table(lines: Sequence[Sequence[str]], left: Sequence[int], wrap: bool = False) -> None:
-    """Print headings and rows. Columns in `left` are text; with `wrap`, the last may be broken."""
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+def print_table(
+    lines: Sequence[Sequence[str]], left: Sequence[int], wrap: bool = False, gaps: bool = False
+) -> None:
+    """Print headings and rows. Columns in `left` are text; with `wrap`, cells may be broken."""
+    table = Table(
+        box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, leading=gaps
+    )
     for index, heading in enumerate(lines[0]):
         table.add_column(
             Text(heading), justify="left" if index in left else "right", overflow="fold"

@@ -52,6 +52,6 @@ def meanings(cls: type) -> dict[str, str]:
     return {name: merged.get(name, "") for name in defaults(cls)}
 
 
-def summary(cls: type) -> str:
+def summary(documented: object) -> str:
     """The first paragraph of the docstring, on one line."""
-    return " ".join(inspect.cleandoc(cls.__doc__ or "").partition("\n\n")[0].split())
+    return " ".join(inspect.cleandoc(documented.__doc__ or "").partition("\n\n")[0].split())

@@ -17,13 +17,23 @@ if TYPE_CHECKING:
 SIZE, DPI = (9.6, 5.6), 100  # Video codecs want both sides divisible by 16.
 
 
-def has_display() -> bool:
-    """Whether a window could open here."""
+def _has_display() -> bool:
     if os.environ.get("MPLBACKEND", "").lower() == "agg":
         return False
     return sys.platform in ("win32", "darwin") or bool(
         os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")
     )
+
+
+def can_open_window() -> bool:
+    """Whether there is a display, and a toolkit with which Matplotlib can draw on it."""
+    if not _has_display():
+        return False
+    from matplotlib import pyplot
+
+    probe = pyplot.figure()
+    pyplot.close(probe)
+    return probe.canvas.required_interactive_framework is not None
 
 
 def frame(title: str, draw: Callable[["Figure"], None]) -> NDArray[np.uint8]:
@@ -60,7 +70,8 @@ class Viewer:
         """Return a picture or text, or show it."""
         if mode == "rgb_array":
             return frame(title, draw)
-        if mode == "human" and has_display() and self._show(frame(title, draw), fps):
+        if mode == "human" and (self._image is not None or can_open_window()):
+            self.show(frame(title, draw), fps)
             return None
         # A name from a file must not be able to steer the terminal.
         shown = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", f"{title}\n{text()}\n")
@@ -69,20 +80,18 @@ class Viewer:
         print(shown)
         return None
 
-    def _show(self, pixels: NDArray[np.uint8], fps: float) -> bool:
+    def show(self, pixels: NDArray[np.uint8], fps: float) -> None:
+        """Show a picture in the window, and pause."""
         from matplotlib import pyplot
 
         if self._image is None:
-            figure = pyplot.figure("alpsgym", figsize=SIZE, dpi=DPI)
-            if figure.canvas.required_interactive_framework is None:
-                pyplot.close(figure)
-                return False
+            figure = pyplot.figure(figsize=SIZE, dpi=DPI)
             axes = figure.add_axes((0, 0, 1, 1))
             axes.set_axis_off()
             self._image = axes.imshow(pixels)
-        self._image.set_data(pixels)
-        pyplot.pause(1 / fps)
-        return True
+        if pyplot.fignum_exists(self._image.figure.number):  # The user may have closed it.
+            self._image.set_data(pixels)
+            pyplot.pause(1 / fps)
 
     def close(self) -> None:
         """Close the window."""

@@ -3,11 +3,6 @@ import pytest
 from alpsgym.scoring.experiments import reproduce
 
 
-def test_the_papers_claims_hold():
-    result = reproduce("warm-start", quick=True)
-    assert [finding.holds for finding in result.findings] == [True] * 3
-
-
 @pytest.mark.slow
 def test_ten_seeds_match_the_authors_program():
     result = reproduce("warm-start")

@@ -1,0 +1,58 @@
+"""`alpsgym watch`."""
+
+import time
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from .. import checks
+from ..envs.viewer import Viewer, can_open_window
+from ..scoring.film import Gif, watch
+from ..scoring.ranking import figure
+from . import terminal
+from .options import Data, Env, Settings, gather
+
+
+def watch_command(
+    env: Env,
+    agent: Annotated[
+        str | None,
+        typer.Option(metavar="A", help="The agent. By default, the paper's algorithm."),
+    ] = None,
+    data: Data = None,
+    pairs: Settings = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE.gif", help="Write an animation here.")
+    ] = None,
+    seed: Annotated[int, typer.Option(metavar="N", help="The episode's seed.")] = 0,
+    frames: Annotated[
+        int, typer.Option(metavar="N", help="The most frames; steps between them are skipped.")
+    ] = 60,
+    fps: Annotated[float, typer.Option(metavar="X", help="Frames a second.")] = 4,
+    text: Annotated[bool, typer.Option("--text", help="Show text even with a display.")] = False,
+) -> None:
+    """Show an episode in a window, or as text if there is no display; or write a GIF."""
+    fps = checks.number("fps", fps, 0.05, 50)
+    film = partial(watch, env, agent, gather(pairs, data), seed=seed, frames=frames)
+    if out is not None:
+        gif = Gif(out, fps)
+        with terminal.progress_bar() as progress:
+            row = film("rgb_array", gif.add, progress=progress)
+            gif.save()
+        terminal.say(f"wrote {out}")
+    elif not text and can_open_window():
+        with closing(Viewer()) as viewer:
+            row = film("rgb_array", partial(viewer.show, fps=fps))
+    else:
+        row = film("ansi", partial(_print_frame, fps=fps))
+    terminal.say(f"{row['agent']}: cost {figure(row['cost'])} in {row['steps']:,} steps")
+
+
+def _print_frame(frame: str, fps: float) -> None:
+    terminal.out.clear()
+    terminal.out.print(frame, soft_wrap=True)
+    if terminal.out.is_terminal:
+        time.sleep(1 / fps)

@@ -1,0 +1,51 @@
+import csv
+from pathlib import Path
+
+import gymnasium
+import pytest
+from PIL import Image
+
+SMALL = ("--set", "n=5", "--set", "horizon=9")
+
+
+def test_watch_prints_text_with_no_display(cli, monkeypatch):
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    status, out, err = cli("watch", "BoxAllocation", *SMALL, "--frames", 4)
+    assert status == 0 and "subgradient: cost" in err
+    assert [line.split()[2] for line in out.splitlines() if " of 9" in line] == list("0369")
+
+
+def test_watch_writes_a_gif_and_overwrites_nothing(cli):
+    command = ("watch", "BoxAllocation", *SMALL, "--frames", 3, "--out", "film/a.gif")
+    assert cli(*command)[0] == 0
+    with Image.open("film/a.gif") as gif:
+        assert (gif.n_frames, gif.size) == (3, (960, 560))
+    status, _, err = cli(*command)
+    assert status == 2 and "never overwritten" in err
+    assert "must end in .gif" in cli("watch", "BoxAllocation", "--out", "a.mp4")[2]
+
+
+@pytest.mark.extra
+def test_record_video(tmp_path):
+    pytest.importorskip("moviepy")
+    env = gymnasium.make("alpsgym/BoxAllocation-v0", n=5, horizon=3, render_mode="rgb_array")
+    env = gymnasium.wrappers.RecordVideo(env, str(tmp_path / "video"))
+    env.reset(seed=0)
+    for _ in range(3):
+        env.step(env.action_space.sample())
+    env.close()
+    (video,) = tmp_path.glob("video/*.mp4")
+    assert video.read_bytes()[4:8] == b"ftyp"
+
+
+def test_reproduce(cli):
+    status, out, _ = cli("reproduce")
+    assert status == 0 and "warm-start" in out
+    assert "Did you mean 'warm-start'" in cli("reproduce", "warmstart")[2]
+    Path("warm-start.csv").write_text("mine")
+    status, out, _ = cli("reproduce", "warm-start", "--quick", "--out", ".")
+    assert status == 0 and out.split().count("yes") == 3 and "Oki and Sakaue" in out
+    assert Path("warm-start.csv").read_text() == "mine"
+    assert Path("warm-start-2.png").exists() and Path("warm-start-2.pdf").exists()
+    with open("warm-start-2.csv", encoding="utf-8") as file:
+        assert len(list(csv.DictReader(file))) == 4 * 4 * 100

@@ -75,3 +75,23 @@ def point(x: Any, n: int) -> Ints | None:
     if not ((array == np.rint(array)) & (array >= -LIMIT) & (array <= LIMIT)).all():
         return None
     return array.astype(np.int64)
+
+
+def fitted(name: str, size: int, sizes: tuple[int, ...]) -> int:
+    """The length of a list, which must be one of `sizes`."""
+    if size not in sizes:
+        allowed = " or ".join(f"{option:,}" for option in dict.fromkeys(sizes))
+        raise InputError(f"{name} has {size:,} entries; give {allowed}, or one number for all.")
+    return size
+
+
+def bounds(
+    prefix: str, lower: Any, upper: Any, sizes: tuple[int, ...], nodes: int
+) -> tuple[Ints, Ints]:
+    """Bounds for all nodes, from lists of one of these sizes, or scalars for the first size."""
+    low, high = np.full(nodes, -LIMIT), np.full(nodes, LIMIT)
+    for name, given, out, missing in ("lower", lower, low, -np.inf), ("upper", upper, high, np.inf):
+        if given is not None:
+            values = integers(prefix + name, given, missing)
+            out[: fitted(prefix + name, len(values), sizes) if values.ndim else sizes[0]] = values
+    return low, high

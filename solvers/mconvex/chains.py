@@ -184,6 +184,8 @@ def descend_chains(
             node["give"] = giving(kind, terms, table, links[v, ORIGIN], x[v], low[v], step)
             node["take"] = taking(kind, terms, table, links[v, ORIGIN], x[v], high[v], step)
     moves = 0
+    i: Any
+    j: Any
     while True:
         _refresh(clusters, ways, nodes, n, top)
         up = ways[top, UP + (clusters[top]["room_up"] == 0)]
@@ -213,6 +215,7 @@ def descend_chains(
                 x[v], node["give"], j = x[v] + step, -node["take"], node["next"]
                 node["take"] = taking(kind, terms, table, links[v, ORIGIN], x[v], high[v], step)
             work -= 1
-            while v != blank and not clusters[v]["stale"]:
-                clusters[v]["stale"] = 1
-                v = np.int64(clusters[v]["parent"])
+            above = np.uint32(v)
+            while above != blank and not clusters[above]["stale"]:
+                clusters[above]["stale"] = 1
+                above = clusters[above]["parent"]

@@ -72,7 +72,7 @@ class Cost(ABC):
         """The values, which may be anything outside the domain."""
 
     def _amounts(self, k: ArrayLike) -> Ints:
-        amounts = integers("k", np.ravel(k)).reshape(np.shape(k))
+        amounts: Ints = integers("k", np.ravel(k)).reshape(np.shape(k))
         if self.size is None or amounts.shape[-1:] == (self.size,):
             return amounts
         if amounts.shape[-1:] not in ((), (1,)):
@@ -155,7 +155,7 @@ class Power(Cost):
         sign = np.sign(self.a) * np.sign(self.p) * np.sign(self.p - 1)
         odd = (self.p > 0) & (self.p % 2 == 1)
         middle = np.where(sign > 0, low + 1, high - 1) + self.shift
-        return (np.where(odd, sign * middle, sign) < 0) & (high - low > 1)
+        return np.asarray((np.where(odd, sign * middle, sign) < 0) & (high - low > 1))
 
     def vanishes(self, count: int) -> NDArray[np.bool_]:
         return np.broadcast_to((self.a == 0) & (self.linear == 0), count)

@@ -17,7 +17,7 @@ ENTRY = np.dtype([("key", "f8"), ("element", "i8")], align=True)
 
 
 @inline
-def _sink(heap: NDArray[Any], start: int, key: float, element: int) -> None:
+def _sink(heap: NDArray[Any], start: int | np.int64, key: float, element: int) -> None:
     """Put an entry at `start` or below. The heap counts from 1 and ends with an infinite key."""
     at, end, one = np.uint64(start), np.uint64(len(heap) - 1), np.uint64(1)
     while at + at < end:

@@ -4,222 +4,17 @@ Oki and Sakaue, "Faster Discrete Convex Function Minimization with Predictions: 
 Case", section 4.
 """
 
-import copy
-import math
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...checks import integer
 from ...errors import InputError
-from . import feasible
-from .arrays import LIMIT, MAX_TOTAL, Ints, integers, point, rounded
-from .function import CostLike, Function, as_cost
-from .problem import Problem, Result
-from .search import Search
-from .tree import LEFT, ORIGIN, PARENT, RIGHT, Tree, caterpillar, star, tree_of
-
-_FAR = LIMIT // 10
-"""A minimiser with a coordinate beyond this is taken as the sign of an unbounded problem."""
-
-
-class TreeProblem(Problem):
-    """Convex costs and bounds on the sums at the nodes of a tree whose leaves are the elements.
-
-    `parent`, `lower` and `upper` have an entry for each node; a missing bound is ±10¹⁸.
-    """
-
-    def __init__(
-        self, tree: Tree, cost: CostLike, count: int, total: int, lower: Ints, upper: Ints
-    ) -> None:
-        """The first `count` nodes have a cost."""
-        self.n, self.cost = tree.n, as_cost(cost)
-        self.total = integer("total", total, -MAX_TOTAL, MAX_TOTAL)
-        self._tree, self._count = tree, count
-        self._set_bounds(lower, upper)
-
-    @property
-    def parent(self) -> Ints:
-        """Each node's parent, or −1."""
-        return self._tree.parent
-
-    def value(self, x: ArrayLike) -> float:
-        leaves = point(x, self.n)
-        return math.inf if leaves is None else self._value(leaves)
-
-    def project(self, prediction: ArrayLike | None = None) -> Ints:
-        """A feasible point nearest in ℓ₁ to the rounded prediction, by default total / n."""
-        return self._start(prediction)[: self.n].copy()
-
-    def ranges(self) -> tuple[Ints, Ints]:
-        """The least and the greatest amount of each element over all feasible points."""
-        return self._low[: self.n].copy(), self._high[: self.n].copy()
-
-    def restrict(self, lower: ArrayLike | None = None, upper: ArrayLike | None = None) -> Self:
-        """The same problem with these bounds on the elements, on top of those that it has."""
-        low, high = _bounds("", lower, upper, (self.n,), self._tree.nodes)
-        problem = copy.copy(self)
-        problem._set_bounds(np.maximum(self.lower, low), np.minimum(self.upper, high))
-        return problem
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {self.n} elements, total {self.total}>"
-
-    def _name(self, node: int) -> str:
-        return f"element {node}" if node < self.n else f"node {node}"
-
-    def _set_bounds(self, lower: Ints, upper: Ints) -> None:
-        tree = self._tree
-        self.lower, self.upper = lower, upper
-        self._low, self._high = low, high = self._given_bounds()
-        if (empty := feasible.tighten(tree.links, self.n, self.total, low, high)) >= 0:
-            raise InputError(f"the problem is infeasible: {self._conflict(empty)}.")
-        costed = tree.place[: self._count]
-        if (concave := self.cost.concave(low[costed], high[costed])).any():
-            node = int(np.argmax(concave))
-            raise InputError(
-                f"the cost of {self._name(node)} is not convex between {_text(low[costed[node]])} "
-                f"and {_text(high[costed[node]])}. Its marginal cost must never fall."
-            )
-
-    def _given_bounds(self) -> tuple[Ints, Ints]:
-        """The bounds and the cost's domain together, over the binary form of the tree."""
-        tree, count = self._tree, self._count
-        low, high = np.full(len(tree.links), -LIMIT), np.full(len(tree.links), LIMIT)
-        low[tree.blank] = high[tree.blank] = 0
-        low[tree.place], high[tree.place] = self.lower, self.upper
-        least, most = self.cost.domain()
-        low[tree.place[:count]] = np.maximum(self.lower[:count], least)
-        high[tree.place[:count]] = np.minimum(self.upper[:count], most)
-        return low, high
-
-    def _conflict(self, v: int) -> str:
-        """Why node v of the binary form has no feasible sum."""
-        tree, links = self._tree, self._tree.links
-        if links[v, ORIGIN] == tree.blank:
-            while links[v, ORIGIN] == tree.blank:
-                v = links[v, PARENT]
-            name = self._name(links[v, ORIGIN])
-            return f"the bounds within {name} call for a sum beyond ±{LIMIT:.0e}"
-        node, (low, high) = links[v, ORIGIN], self._given_bounds()
-        floors = [(self.lower[node], "its lower bound"), (low[v], "the domain of its cost")]
-        ceilings = [(self.upper[node], "its upper bound"), (high[v], "the domain of its cost")]
-        if v >= self.n:
-            parts = links[v, [LEFT, RIGHT]]
-            floors.append((self._low[parts].sum(), "the lower bounds within it"))
-            ceilings.append((self._high[parts].sum(), "the upper bounds within it"))
-        if v == tree.root:
-            floors.append((self.total, "the total"))
-            ceilings.append((self.total, "the total"))
-        least, below = max(floors, key=lambda bound: bound[0])
-        most, above = min(ceilings, key=lambda bound: bound[0])
-        return (
-            f"{self._name(node)} must be at least {_text(least)} ({below}) and at most "
-            f"{_text(most)} ({above}). Loosen one of the two"
-        )
-
-    def _spread(self, leaves: Ints | int) -> Ints:
-        x = np.zeros(len(self._tree.links), dtype=np.int64)
-        x[: self.n] = leaves
-        return x
-
-    def _start(self, prediction: ArrayLike | None) -> Ints:
-        x = self._spread(
-            round(self.total / self.n) if prediction is None else rounded(prediction, self.n)
-        )
-        feasible.project(self._tree.links, self.n, self._low, self._high, x)
-        return x
-
-    def _value(self, leaves: Ints) -> float:
-        x = self._spread(leaves)
-        if not feasible.add_up(self._tree.links, self.n, self._low, self._high, x):
-            return math.inf
-        amounts = x[self._tree.place[: self._count]]
-        if isinstance(self.cost, Function):
-            exact: float = sum(self.cost.exact(i, k) for i, k in enumerate(amounts.tolist()))
-            return exact
-        with np.errstate(all="ignore"):
-            return float(self.cost._value(amounts).sum())
-
-    def _search(self, low: Ints, high: Ints, x: Ints, grow: bool = False) -> Search:
-        return Search(self._tree, self.cost, self._count, low, high, x, grow)
-
-    def _minimize(
-        self, prediction: ArrayLike | None, method: str, max_moves: int | None, record: bool
-    ) -> Result:
-        if method == "greedy":
-            return self._greedy()
-        search = self._search(self._low, self._high, self._start(prediction))
-        start, converged = search.x[: self.n].copy(), True
-        search.log = [] if record else None
-        if method == "descent":
-            converged = self._descend(search, LIMIT if max_moves is None else max_moves)
-        elif method == "scaling":
-            search.scale(self._first_step())
-        elif not search.descend(1, self.n + 200):
-            search.scale(self._first_step() if prediction is None else 8)
-        x = search.x[: self.n].copy()
-        if np.abs(x).max() > _FAR:
-            self._require_bounded()
-        path, gains = map(np.concatenate, zip(*search.log)) if search.log else (None, None)
-        return Result(x, self._finite_value(x), search.moves, start, converged, path, gains)
-
-    def _finite_value(self, x: Ints) -> float:
-        value = self._value(x)
-        if not abs(value) < math.inf:
-            raise InputError(
-                f"the cost is {value} at the best point found. Give bounds within which it is "
-                "finite, or scale it down."
-            )
-        return value
-
-    def _first_step(self) -> int:
-        """A power of two near half the mean amount above the lower bounds."""
-        floor = float(self._low[: self.n].sum(dtype=np.float64))
-        spare = self.total - floor if floor > -_FAR else abs(self.total)
-        return 1 << max(int(spare / self.n).bit_length() - 2, 1)
-
-    def _descend(self, search: Search, limit: int) -> bool:
-        """Descend; if that takes long and might never end, first make sure that it does."""
-        trial = 100 * self.n + 10_000
-        if limit > trial and self._low[: self.n].min() < -_FAR:
-            if search.descend(1, trial):
-                return True
-            self._require_bounded()
-        return search.descend(1, limit - search.moves)
-
-    def _require_bounded(self) -> None:
-        search = self._search(self._low, self._high, self._start(None))
-        search.scale(self._first_step())
-        x = search.x[: self.n]
-        if np.abs(x).max() > _FAR:
-            raise InputError(
-                f"the problem is unbounded: the cost keeps falling as units go from element "
-                f"{x.argmin()} to element {x.argmax()}. Give the first a lower bound, or the "
-                "second an upper bound."
-            )
-
-    def _greedy(self) -> Result:
-        """Solve for the least total that the lower bounds allow, then add the cheapest units."""
-        tree = self._tree
-        low, high = self._given_bounds()[0], self._high.copy()
-        low[: self.n] = np.where(low == -LIMIT, self._low, low)[: self.n]
-        if low[: self.n].min() < -_FAR:
-            name = self._name(int(low[: self.n].argmin()))
-            raise InputError(f"method='greedy' needs lower bounds, and {name} has none.")
-        # No total is as low as this, so `tighten` stops after its way up.
-        feasible.tighten(tree.links, self.n, -2 * LIMIT, low, high)
-        floor, ceiling = low.copy(), high.copy()
-        feasible.tighten(tree.links, self.n, int(low[tree.root]), floor, ceiling)
-        x = self._spread(0)
-        feasible.project(tree.links, self.n, floor, ceiling, x)
-        self._search(floor, ceiling, x).scale(2)
-        feasible.add_up(tree.links, self.n, floor, ceiling, x)
-        start, search = x[: self.n].copy(), self._search(low, high, x, grow=True)
-        search.descend()
-        leaves = x[: self.n].copy()
-        return Result(leaves, self._finite_value(leaves), search.moves, start)
+from .arrays import bounds, fitted
+from .function import CostLike, as_cost
+from .tree import caterpillar, star, tree_of
+from .tree_problem import TreeProblem
 
 
 class Box(TreeProblem):
@@ -239,7 +34,7 @@ class Box(TreeProblem):
         n: int | None = None,
     ) -> None:
         n = _elements(n, cost, lower, upper)
-        super().__init__(star(n), cost, n, total, *_bounds("", lower, upper, (n,), n + 1))
+        super().__init__(star(n), cost, n, total, *bounds("", lower, upper, (n,), n + 1))
 
     def _name(self, node: int) -> str:
         return f"element {node}" if node < self.n else "the sum of all elements"
@@ -264,8 +59,8 @@ class Nested(TreeProblem):
         n: int | None = None,
     ) -> None:
         n = _elements(n, cost, lower, upper, prefix_lower, prefix_upper)
-        elements = _bounds("", lower, upper, (n,), n)
-        prefixes = _bounds("prefix_", prefix_lower, prefix_upper, (n, n - 1), n)
+        elements = bounds("", lower, upper, (n,), n)
+        prefixes = bounds("prefix_", prefix_lower, prefix_upper, (n, n - 1), n)
         low, high = map(np.concatenate, zip(elements, prefixes))
         super().__init__(caterpillar(n), cost, n, total, low, high)
 
@@ -291,41 +86,18 @@ class Laminar(TreeProblem):
     ) -> None:
         tree, size = tree_of(parent), as_cost(cost).size
         sizes = tree.nodes, tree.n
-        count = tree.nodes if size is None else _fit("cost", size, sizes)
-        super().__init__(tree, cost, count, total, *_bounds("", lower, upper, sizes, tree.nodes))
+        count = tree.nodes if size is None else fitted("cost", size, sizes)
+        super().__init__(tree, cost, count, total, *bounds("", lower, upper, sizes, tree.nodes))
 
 
-def _elements(n: int | None, cost: CostLike, *bounds: Any) -> int:
+def _elements(n: int | None, cost: CostLike, *lists: Any) -> int:
     """The number of elements: `n`, or else the length of the first list."""
     size = as_cost(cost).size
     if n is None:
         n = size
     if n is None:
-        n = next((len(bound) for bound in bounds if np.iterable(bound)), None)
+        n = next((len(list(bound)) for bound in lists if np.iterable(bound)), None)
     if n is None:
         raise InputError("neither the cost nor a bound is a list. Give the number of elements, n.")
     n = integer("the number of elements", n, 1)
-    return n if size is None else _fit("cost", size, (n,))
-
-
-def _fit(name: str, size: int, sizes: tuple[int, ...]) -> int:
-    if size not in sizes:
-        allowed = " or ".join(f"{option:,}" for option in dict.fromkeys(sizes))
-        raise InputError(f"{name} has {size:,} entries; give {allowed}, or one number for all.")
-    return size
-
-
-def _bounds(
-    prefix: str, lower: Any, upper: Any, sizes: tuple[int, ...], nodes: int
-) -> tuple[Ints, Ints]:
-    """Bounds for all nodes, from lists of one of these sizes, or scalars for the first size."""
-    low, high = np.full(nodes, -LIMIT), np.full(nodes, LIMIT)
-    for name, given, out, missing in ("lower", lower, low, -np.inf), ("upper", upper, high, np.inf):
-        if given is not None:
-            values = integers(prefix + name, given, missing)
-            out[: _fit(prefix + name, len(values), sizes) if values.ndim else sizes[0]] = values
-    return low, high
-
-
-def _text(bound: Any) -> str:
-    return f"{bound:,}" if abs(bound) < LIMIT else "inf" if bound > 0 else "-inf"
+    return n if size is None else fitted("cost", size, (n,))

@@ -46,7 +46,7 @@ def _join(node: Any, a: Any, b: Any) -> None:
 
 
 @inline
-def _update(nodes: NDArray[Any], node: Any, leaf: bool) -> None:
+def _update(nodes: NDArray[Any], node: Any, leaf: bool | np.bool_) -> None:
     if leaf:
         node["out"], node["into"] = padded(node["give"]), padded(node["take"])
     else:

@@ -2,9 +2,11 @@
 
 import datetime
 import functools
+import itertools
 import math
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, Literal, TypeAlias
 
@@ -135,6 +137,6 @@ def _kind(text: str) -> Kind:
 
 def factorize(texts: Iterable[str]) -> tuple[NDArray[np.int64], list[str]]:
     """A code for each text, and the distinct texts in order of first appearance."""
-    seen: dict[str, int] = {}
-    codes = np.fromiter((seen.setdefault(text, len(seen)) for text in texts), np.int64)
+    seen: defaultdict[str, int] = defaultdict(itertools.count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, texts), np.int64)
     return codes, list(seen)

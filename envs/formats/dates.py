@@ -41,7 +41,7 @@ _SPELLINGS = [
 _FIELDS = ("year", "month", "day", "hour", "minute", "second", "fraction", "first", "other")
 _ZEROS = bytes.maketrans(b"123456789", b"0" * 9)
 _NOT_A_DATE = "is not a date. Write it like 2024-01-31 or 2024-01-31 17:45:00"
-_BLOCK = 2**16
+_BLOCK = 2**14
 
 
 class AmbiguousDates(BadCell):
@@ -84,7 +84,7 @@ def _read_fields(texts: list[str], fields: dict[str, NDArray[np.int32]]) -> None
     """Fill in the numbers in each text. `order` is 1 for 01/02/2024 and 2 for 01.02.2024."""
     joined = "\0".join(texts).replace("\u202f", " ").replace("\xa0", " ")
     raw = joined.encode("ascii", "replace")
-    digits = np.frombuffer(raw, np.uint8).astype(np.int32) - ord("0")
+    digits = np.frombuffer(raw, np.uint8) - np.uint8(ord("0"))
     codes, shapes = factorize(raw.translate(_ZEROS).decode().split("\0"))
     lengths = np.array([len(shape) + 1 for shape in shapes])[codes]
     starts = np.cumsum(lengths) - lengths
@@ -98,11 +98,12 @@ def _read_fields(texts: list[str], fields: dict[str, NDArray[np.int32]]) -> None
             raise BadCell(rows[0], _NOT_A_DATE)
         found = {name: value for name, value in match.groupdict().items() if value}
         fields["given"][rows] = fields["day"][rows] = 1
+        offsets = starts[rows]
         for name in found.keys() & _FIELDS:
-            places = range(*match.span(name))
-            fields[name][rows] = sum(
-                digits[starts[rows] + place] * 10 ** (places[-1] - place) for place in places
-            )
+            value = np.zeros(len(rows), np.int32)
+            for place in range(*match.span(name)):
+                value = 10 * value + digits[place:][offsets]
+            fields[name][rows] = value
         _adjust(found, rows, fields)
 
 

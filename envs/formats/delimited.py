@@ -6,12 +6,12 @@ import io
 import itertools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ...errors import InputError
 from .files import File
-from .layout import MAX_COLUMNS, Row, Wanted, assemble
+from .layout import BLOCK_CELLS, MAX_COLUMNS, Row, Wanted, assemble
 from .options import SEPARATORS, Reading
 from .table import Part, Table
 
@@ -25,7 +25,8 @@ MAX_LINE = 2**25
 def read_delimited(file: File, reading: Reading, wanted: Wanted) -> Table:
     """The table in a CSV, TSV or similar file."""
     encoding = file.encoding(reading)
-    lines = _lines(io.TextIOWrapper(io.BytesIO(file.content), encoding), file.name)
+    stream = io.TextIOWrapper(io.BytesIO(file.content), encoding)
+    lines = itertools.chain.from_iterable(_line_blocks(stream, file.name))
     sample = _sample(lines)
     declared = None
     if sample:
@@ -35,7 +36,8 @@ def read_delimited(file: File, reading: Reading, wanted: Wanted) -> Table:
         if match := re.fullmatch(r'"?sep=([^\w"\n])"?[,;\s]*', sample[0], re.I):
             declared, sample[0] = match[1], "\n"
     separator = reading.separator or declared or _sniff(sample)
-    rows = _rows(itertools.chain(sample, lines), separator, file.name)
+    blocks = _row_blocks(itertools.chain(sample, lines), separator, file.name)
+    rows = itertools.chain.from_iterable(blocks)
     table = assemble(rows, Part(file.name, 0, "line", separator), reading, wanted)
     if separator != ",":
         words = {mark: word for word, mark in SEPARATORS.items()}
@@ -45,16 +47,16 @@ def read_delimited(file: File, reading: Reading, wanted: Wanted) -> Table:
     return table
 
 
-def _lines(stream: io.TextIOWrapper, name: str) -> Iterator[str]:
-    while line := stream.readline(MAX_LINE):
-        if len(line) > MAX_COLUMNS and (
-            len(line) == MAX_LINE or max(map(line.count, ",;\t| ")) > MAX_COLUMNS
-        ):
+def _line_blocks(stream: io.TextIOWrapper, name: str) -> Iterator[Iterable[str]]:
+    """Lines come in blocks, as rows do below, so that no Python code runs for each of them."""
+    while text := stream.read(2**16):
+        rest = stream.readline(MAX_LINE)
+        if len(rest) == MAX_LINE or max(map(rest.count, ",;\t| ")) > MAX_COLUMNS:
             raise InputError(
                 f"{name} has a line past the limits of {MAX_COLUMNS:,} columns "
                 f"and {MAX_LINE:,} characters."
             )
-        yield line
+        yield io.StringIO(text + rest)
 
 
 def _sample(lines: Iterator[str]) -> list[str]:
@@ -93,24 +95,42 @@ def _reader(lines: Iterable[str], separator: str) -> "Reader":
     return csv.reader(lines, delimiter=separator, skipinitialspace=True)
 
 
-def _rows(lines: Iterable[str], separator: str, name: str) -> Iterator[Row]:
+def _row_blocks(lines: Iterable[str], separator: str, name: str) -> Iterator[Iterable[Row]]:
     # A blank line is added: if it does not come back as a row, a quote has swallowed it.
     reader = _reader(itertools.chain(lines, ["\n"]), separator)
-    start = end = 0
-    row: list[str] = []
-    try:
-        for row in reader:
-            start, end = end + 1, reader.line_num
-            if end > start and _swallows_rows(row, separator):
-                break
-            if row:
-                yield start, row
-    except csv.Error as error:
-        raise InputError(
-            f"{name}, line {end + 1} cannot be split ({error}). Look for an unclosed quote."
-        ) from None
-    if row:
-        raise InputError(f"{name}, line {start} opens a quote that is not closed. Close it.")
+    last: Row = (0, [])
+    size = 1
+    while True:
+        first = reader.line_num + 1
+        rows: list[list[str]] = []
+        try:
+            rows.extend(itertools.islice(reader, size))
+        except csv.Error as error:
+            line = first + sum(map(_height, rows))
+            raise InputError(
+                f"{name}, line {line} cannot be split ({error}). Look for an unclosed quote."
+            ) from None
+        if not rows:
+            break
+        starts: Sequence[int] = range(first, reader.line_num + 1)
+        if len(starts) > len(rows):
+            starts = list(itertools.accumulate(map(_height, rows[:-1]), initial=first))
+            for line, row in zip(starts, rows):
+                if _swallows_rows(row, separator):
+                    raise _open_quote(name, line)
+        last = starts[-1], rows[-1]
+        size = BLOCK_CELLS // max(32, *map(len, rows)) + 1
+        yield zip(starts, rows)
+    if last[1]:
+        raise _open_quote(name, last[0])
+
+
+def _height(row: list[str]) -> int:
+    return 1 + "".join(row).count("\n")
+
+
+def _open_quote(name: str, line: int) -> InputError:
+    return InputError(f"{name}, line {line} opens a quote that is not closed. Close or remove it.")
 
 
 def _swallows_rows(row: list[str], separator: str) -> bool:

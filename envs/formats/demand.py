@@ -167,7 +167,8 @@ class _Nodes:
             return self.exact[name]
         if len(alike := self.alike.get(loose(name), [])) == 1:
             return alike[0]
-        raise InputError(f"{place}: {unknown('task or group', name, self.names)}")
+        names = (known[:60] for known in self.names)
+        raise InputError(f"{place}: {unknown('task or group', name, names)}")
 
 
 def _refuse_cycles(parent: list[int], names: list[str], source: str) -> None:

@@ -22,8 +22,10 @@ MAX_CELLS = 10**8
 Row: TypeAlias = tuple[int, Sequence[Any]]
 """A line number and the cells on that line."""
 
+BLOCK_CELLS = 2**13
+"""About how many cells are handled at a time."""
+
 _HEAD_ROWS = 100
-_BLOCK_CELLS = 2**14
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,8 @@ def assemble(rows: Iterable[Row], part: Part, reading: Reading, wanted: Wanted) 
     table = Table(names, [], np.empty(0, np.int64), [part], reading, headed, notes)
     roles = wanted.choose(table)
     kept = list(roles.values()) if wanted.columns else list(range(width))
-    body = _data_rows(itertools.chain(head[start + headed :], rows), table, head[start][1])
+    header = head[start][1] if headed and any(kind(name) == "text" for name in names) else None
+    body = _data_blocks(itertools.chain(head[start + headed :], rows), width, header, part)
     lines, cells = _collect(body, kept, part)
     table = replace(table, names=[names[position] for position in kept], cells=cells, lines=lines)
     table.roles = {role: place for place, role in enumerate(roles)}
@@ -103,15 +106,26 @@ def _head(rows: Iterator[Row], part: Part) -> list[Row]:
     return head
 
 
-def _data_rows(rows: Iterable[Row], table: Table, first: Sequence[Any]) -> Iterator[Row]:
+def _data_blocks(
+    rows: Iterator[Row], width: int, header: Sequence[Any] | None, part: Part
+) -> Iterator[list[Row]]:
     """Rows of the table's width, without blank rows, comments and repeats of the header."""
-    width, part = len(table.names), table.parts[0]
-    header = first if table.headed and any(kind(name) == "text" for name in table.names) else None
+    while block := list(itertools.islice(rows, BLOCK_CELLS // max(width, 32) + 1)):
+        cells = [row for _, row in block]
+        even = part.separator and width > 1 and set(map(len, cells)) == {width}
+        # An empty first cell, or one that starts with a blank or a #, sorts before $.
+        if even and min(row[0] for row in cells) >= "$" and header not in cells:
+            yield block
+        else:
+            yield list(_data_rows(block, width, header, part))
+
+
+def _data_rows(
+    rows: list[Row], width: int, header: Sequence[Any] | None, part: Part
+) -> Iterator[Row]:
     for line, row in rows:
-        # Nearly every row of a large file passes this first test.
-        if len(row) == width and isinstance(lead := row[0], str) and lead[:1].isalnum():
-            if row != header:
-                yield line, row
+        if len(row) == width and row != header and as_text(row[0])[:1].isalnum():
+            yield line, row
             continue
         texts = [as_text(cell) for cell in row]
         if not any(texts) or row == header or _is_comment(texts, width):
@@ -139,12 +153,12 @@ def _is_comment(texts: list[str], width: int) -> bool:
     return lead[1:2] in ("", " ") and all(kind(text) == "text" for text in texts[1:])
 
 
-def _collect(rows: Iterator[Row], kept: list[int], part: Part) -> tuple[Cells, list[Cells]]:
+def _collect(body: Iterator[list[Row]], kept: list[int], part: Part) -> tuple[Cells, list[Cells]]:
     """The line numbers and the kept columns, packed into arrays a block at a time."""
     dtype = TEXT if part.separator else np.dtype(object)
     lines, blocks = [np.empty(0, np.int64)], [np.empty((0, len(kept)), dtype)]
-    size, count = _BLOCK_CELLS // max(len(kept), 16) + 1, 0
-    while block := list(itertools.islice(rows, size)):
+    count = 0
+    for block in body:
         count += len(block)
         if count * len(kept) > MAX_CELLS:
             raise InputError(f"{part.name} has over {MAX_CELLS:,} cells, the limit. Split it.")

@@ -1,6 +1,7 @@
 """A table that has been read: named columns, typed on demand, with the place of every cell."""
 
 import bisect
+import itertools
 import numbers
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -89,7 +90,8 @@ class Table:
                 f"{self.name} has no header, so the column {shown(aliases[0])} cannot be found. "
                 f"Add a row of column names.{others}"
             )
-        raise InputError(f"{self.name}: {unknown('column', aliases[0], self.names)}{others}")
+        names = (name[:60] for name in self.names)
+        raise InputError(f"{self.name}: {unknown('column', aliases[0], names)}{others}")
 
     def place(self, row: int, column: Column | None = None) -> str:
         """Where a row or a cell stands, such as `trips.csv, line 7, column 'start'`."""
@@ -142,7 +144,8 @@ class Table:
         cells = as_texts(self.cells[self._position(column)])
         if not missing:
             self.require(cells != "", column, "needs a name. Fill it in or delete the row")
-        codes, written = factorize(cells)
+        blocks = (cells[start : start + 2**14].tolist() for start in range(0, len(cells), 2**14))
+        codes, written = factorize(itertools.chain.from_iterable(blocks))
         merged, texts = factorize(map(as_text, written))  # one name may have two Unicode forms
         return merged[codes], texts
 

@@ -32,7 +32,8 @@ GRAPHS = [
     'graph [ directed 1 node [ id 0 label "a" x 1 y 2 ] node [ id 1 graphics [ x 3 y 4 ] ]\n'
     "edge [ source 0 target 1 w 2.5 ] ]",
     '<?xml version="1.0" encoding="utf-8"?><graphml><key id="d" attr.name="x" attr.type="int"/>'
-    '<graph><node id="0"><data key="d">1</data></node><edge source="0" target="0"/></graph></graphml>',
+    '<graph><node id="0"><data key="d">1</data></node>'
+    '<edge source="0" target="0"/></graph></graphml>',
     "source,target,km\na,b,1\nb,c,2\n",
     "3 2\n0 1\n1 2\n",
     "a b {'weight': 1}\nb c {}\n",
@@ -131,7 +132,7 @@ def test_absurd_sizes_are_refused_within_a_cap(tmp_path, workbook):
         "deep.json": b"[" * 10**6,
         "deep.gml": b"graph [ " * 10**6,
         "deep.graphml": b"<graphml>" * 10**6,
-        "laughs.graphml": f'<!DOCTYPE g [<!ENTITY e0 "ha">{laughs}]><graphml>&e10;</graphml>'.encode(),
+        "laughs.graphml": f'<!DOCTYPE g [<!ENTITY e0 "ha">{laughs}]><g>&e10;</g>'.encode(),
     }
     for name, content in files.items():
         (tmp_path / name).write_bytes(content)
@@ -144,7 +145,9 @@ def test_absurd_sizes_are_refused_within_a_cap(tmp_path, workbook):
         from alpsgym.envs.formats.files import read_json
         from alpsgym.envs.formats.graphs import read_graph
 
-        for name in "endless.gz endless.xz endless.zip wide.csv tall.xlsx sparse.csv huge.csv".split():
+        for name in ("endless.gz", "endless.xz", "endless.zip"):
+            refused(read_demand, name)
+        for name in ("wide.csv", "tall.xlsx", "sparse.csv", "huge.csv"):
             refused(read_demand, name)
         refused(read_demand, np.broadcast_to(1.0, (10, 10**9)))
         refused(read_json, "deep.json")
@@ -171,7 +174,8 @@ def test_a_million_trips_fit_in_a_gigabyte(tmp_path):
     code = """
         from alpsgym.envs.formats.tables import read_table
 
-        table = read_table("trips.csv", columns=dict.fromkeys(["started_at", "ended_at", "from_id", "to_id"], ()))
-        print(table.times("started_at")[-1], len(table.times("ended_at")), len(table.codes("from_id")[1]))
+        names = ["started_at", "ended_at", "from_id", "to_id"]
+        table = read_table("trips.csv", columns=dict.fromkeys(names, ()))
+        print(table.times(0)[-1], len(table.times(1)), len(table.codes(2)[1]))
     """
     assert run_capped(code, cwd=tmp_path) == [f"{times[-1]}.000000 1000000 2000"]

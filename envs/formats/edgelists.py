@@ -89,29 +89,31 @@ def read_edge_table(source: object, reading: Reading, name: str) -> Network:
 
 
 def _table(source: object, reading: Reading, name: str) -> Table:
-    """The table, with its first row taken as an edge if its nodes or numbers show it to be one."""
-    if reading.header is not None:
-        return read_table(source, reading, expect=_SOURCE + _TARGET, name=name)
-    with warnings.catch_warnings(action="ignore", category=DataWarning):
-        bare = read_table(source, replace(reading, header=False), name=name)
-    if len(bare) == 1 and (bare.headed or not _names_ends(bare)):
-        return bare
+    header = reading.header
+    if header is None:
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            header = _has_header(source, reading, name)
+    table = read_table(source, replace(reading, header=header), expect=_SOURCE + _TARGET, name=name)
+    return _without_counts(table) if reading.header is None and not table.headed else table
+
+
+def _has_header(source: object, reading: Reading, name: str) -> bool:
+    """The first row is an edge if it has a weight, or if one of its nodes is named again."""
+    bare = read_table(source, replace(reading, header=False), name=name)
+    if bare.headed or len(bare) == 1:
+        return bare.headed or _names_ends(bare)
     table = read_table(source, reading, expect=_SOURCE + _TARGET, name=name)
-    if not table.headed:
-        return _without_counts(table)
-    if bare.headed or len(table.names) < 2:
-        return table
-    if any(kind(label) == "number" for label in table.names[2:3]):
-        return bare
+    if not table.headed or len(table.names) < 2:
+        return table.headed
     if table.find(*_SOURCE) is not None and table.find(*_TARGET) is not None:
-        return table
-    nodes = {*table.text(0, missing=True), *table.text(1, missing=True)}
-    if any(set(table.kinds(at)) == {"number"} for at in range(2, len(table.names))):
-        return table
-    if nodes & {*table.names[:2]}:
-        return bare
-    if set(table.kinds(0) + table.kinds(1)) == {"number"}:
-        return table
+        return not any(kind(label) == "number" for label in table.names[2:3])
+    numeric = [set(table.kinds(at)) == {"number"} for at in range(len(table.names))]
+    if any(numeric[2:]):
+        return kind(table.names[numeric.index(True, 2)]) != "number" or not table.names[0]
+    if {*table.names[:2]} & {*table.text(0, missing=True), *table.text(1, missing=True)}:
+        return False
+    if all(numeric[:2]):
+        return True
     raise InputError(
         f"{table.name}: the first row, {shown(table.names[0])} and {shown(table.names[1])}, may be "
         "column names or an edge. Set header=true or header=false."

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ... import checks
 from ...checks import shown
 from ...errors import InputError
-from .cells import TOTAL_NAMES, factorize, key, kind, loose
+from .cells import TOTAL_NAMES, factorize, key, keys, kind, loose
 from .files import doubt
 from .options import Reading
 from .periods import counting_order, time_order
@@ -18,6 +18,8 @@ from .roles import Names, Roles, period_codes
 from .tables import Table, read_table
 
 __all__ = ["Matrix", "Names", "read_matrix"]
+
+_SUMMARY_NAMES = keys("average avg mean median minimum maximum")
 
 
 @dataclass(frozen=True)
@@ -82,14 +84,15 @@ def _without_totals(table: Table, periods: list[int]) -> Table:
         return table
     codes, labels = period_codes(table, periods[:1])
     totals = np.array([key(label) in TOTAL_NAMES for label in labels])
-    words = np.array([not any(map(str.isdigit, label)) and label != "" for label in labels])
+    odd = np.array([key(label) in _SUMMARY_NAMES for label in labels])
     kinds = table.kinds(periods[0])
     if 2 * kinds.count("text") < len(kinds):
-        table.require(
-            (totals | ~words)[codes],
-            periods[0],
-            "is not a period like the others. Correct it, or delete the row if it is not data",
-        )
+        odd = np.array([label != "" and not any(map(str.isdigit, label)) for label in labels])
+    table.require(
+        (totals | ~odd)[codes],
+        periods[0],
+        "is not a period like the others. Correct it, or delete the row if it is not data",
+    )
     if not totals.any() or totals.all():
         return table
     doubt(f"{table.place(int(np.argmax(totals[codes])))}: rows of totals are left out.")
@@ -110,8 +113,11 @@ def _without_total_column(matrix: Matrix, name: str) -> Matrix:
 
 
 def _wide(table: Table, roles: Roles, values: NDArray[np.float64], noun: str) -> Matrix:
-    if not table.headed and table.reading.header is None and table.parts[0].separator:
-        _check_first_row(table, values)
+    if table.reading.header is None and table.parts[0].separator:
+        if table.headed:
+            _check_header(table, [table.names[position] for position in roles.values])
+        else:
+            _check_first_row(table, values)
     names = [
         (table.headed and table.names[position]) or f"{noun} {place + 1}"
         for place, position in enumerate(roles.values)
@@ -149,6 +155,16 @@ def _ends_in_sums(values: NDArray[np.float64]) -> bool:
     with np.errstate(all="ignore"):
         sums = values[:-1].sum(axis=0)
         return len(values) > 3 and bool(sums.any()) and np.allclose(sums, values[-1], atol=0)
+
+
+def _check_header(table: Table, names: list[str]) -> None:
+    """A row of numbers with a slip in it looks like a header."""
+    words = [name for name in names if kind(name) == "text"]
+    if len(words) == 1 and any(kind(name) == "number" for name in names):
+        doubt(
+            f"{table.name}: the first row is taken as column names because of {shown(words[0])}. "
+            "Set header=true if that is right."
+        )
 
 
 def _check_first_row(table: Table, values: NDArray[np.float64]) -> None:

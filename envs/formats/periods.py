@@ -30,7 +30,7 @@ def counting_order(labels: list[str]) -> NDArray[np.intp] | None:
 def time_order(labels: list[str], table: Table) -> NDArray[np.intp]:
     """The order of time if the labels are dates, and otherwise the order as given."""
     given = np.arange(len(labels))
-    if kind(labels[0]) == "number":
+    if kind(labels[0]) == "number" and not re.fullmatch(r"(19|20)\d{6}", labels[0]):
         return given
     cells = np.array(labels, dtype=TEXT)
     try:

@@ -160,8 +160,10 @@ class Roles:
         if not self.periods:
             return None
         periods, labels = period_codes(table, self.periods)
-        if len(labels) == len(table):
-            return None
+        if len(labels) == len(table):  # a long table may have one row a period
+            alone = len(self._free) == 2
+            owners = filter(self._names_tasks, self._free)
+            return next((at for at in owners if long or (alone and self._is_text(at))), None)
         scores = {}
         for position in self._free[:20]:
             tasks, names = table.codes(position, missing=True)

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...checks import shown
 from ...errors import InputError
-from .cells import Cells, as_text, as_texts, key
+from .cells import CALENDAR_NAMES, Cells, as_text, as_texts, key
 from .delimited import read_delimited
 from .files import File, is_path, read_files
 from .frames import from_array, from_frame, read_parquet
@@ -64,7 +64,8 @@ def read_tables(
     wanted = Wanted(columns or {}, optional, expect)
     for table in _tables(source, name, reading or Reading(), wanted):
         if not len(table) or not table.cells:
-            cure = " If its one row is data, set header=false." if table.headed else ""
+            guessed = table.headed and table.parts[0].separator
+            cure = " If its one row is data, set header=false." if guessed else ""
             raise InputError(f"{table.name} has no rows of data.{cure}")
         yield table
 
@@ -130,7 +131,7 @@ def _rows_of_columns(columns: Mapping[Any, Any], name: str) -> list[Sequence[Any
 
 
 def _from_rows(rows: Any, name: str, reading: Reading, wanted: Wanted, named: bool | None) -> Table:
-    """Rows given in Python have no titles, and a first row with numbers in it is not a header."""
+    """Rows given in Python have no titles, and a first row with numbers is seldom a header."""
     rows = [list(row) if _is_row(row) else [row] for row in rows]
     for line, row in enumerate(rows, 1):
         if len(row) != len(rows[0]):
@@ -138,7 +139,9 @@ def _from_rows(rows: Any, name: str, reading: Reading, wanted: Wanted, named: bo
                 f"{name}, row {line} has {len(row)} values, but row 1 has {len(rows[0])}."
             )
     if named is None and reading.header is None and rows:
-        named = None if all(isinstance(cell, str) for cell in rows[0]) else False
+        words = [cell for cell in rows[0] if isinstance(cell, str)]
+        if len(words) < len(rows[0]):
+            named = any(key(word) in CALENDAR_NAMES for word in words[:1])
     header = reading.header if named is None else named
     if header is None:
         return assemble(enumerate(rows, 1), Part(name), reading, wanted)

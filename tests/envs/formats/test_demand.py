@@ -106,6 +106,7 @@ def test_doubts(saved, text, warning):
         (WIDE.replace(",7,4", ""), "line 4, column 'a': the empty cell"),
         ("a,b\n1,5%\n2,6%\n3,7%\n", "'5%' is not a number"),
         (WIDE + "Average,4.7,4.7\n", "'Average' is not a period"),
+        ("day,a\nMon,1\nTue,3\nMean,2\n", "'Mean' is not a period"),
         (WIDE.replace(",b", ",a"), "two tasks named 'a'"),
         ("0,1,2\n5,1,3\n2,9,3\n", "header=true or header=false"),
         ("5289,5290\n5,1\n2,9\n", "header=true or header=false"),
@@ -119,6 +120,24 @@ def test_doubts(saved, text, warning):
 def test_refusals(saved, text, message):
     with pytest.raises(InputError, match=message):
         read_demand(saved(text))
+
+
+def test_compact_dates_are_sorted(saved):
+    with pytest.warns(DataWarning, match="sorted"):
+        assert read_demand(saved("date,a\n20240201,2\n20240131,1\n")).values.tolist() == [[1], [2]]
+
+
+def test_a_long_table_of_one_task(saved):
+    assert read_demand(saved("week,shop,sales\n1,a,5\n2,a,2\n")).tasks == ["a"]
+
+
+def test_a_slip_in_a_first_row_of_numbers_is_not_silent(saved):
+    with pytest.warns(DataWarning, match="because of '2x'"):
+        read_demand(saved("1,2x,3\n4,5,6\n7,8,9\n"))
+
+
+def test_rows_under_numeric_names():
+    assert read_demand([["week", 101, 102], [1, 5, 1]]).tasks == ["101", "102"]
 
 
 def test_a_gap_is_zero_demand_but_not_zero_loss(saved):

@@ -73,7 +73,7 @@ def read_predictions(
         if len(set(found) - {-1}) == len(found):
             return replace(table, values=table.values.take(found, axis=1), columns=losses.columns)
     missing = losses.columns[int(np.argmin(found))]
-    raise InputError(f"predictions must name the data's {unknown(noun, missing, table.columns)}")
+    raise InputError(f"predictions has no column for {shown(missing)}. Name them as in the data.")
 
 
 def _words(name: object) -> tuple[str, ...]:

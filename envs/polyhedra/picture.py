@@ -56,12 +56,10 @@ def draw_shares(figure: "Figure", scene: Scene) -> None:
     places = np.arange(len(shown))
     shares.bar(places, scene.usual[shown], color=SKY, label="played on average")
     if scene.t:
-        for values, label, style in (
-            (scene.best, "best in hindsight", {"marker": "_", "c": BLACK, "s": 4000 / len(shown)}),
-            (scene.vertex, "this round", {"marker": "o", "c": ORANGE, "s": 36}),
-        ):
-            some = values[shown] != 0
-            shares.scatter(places[some], values[shown][some], label=label, **style)  # type: ignore[arg-type]
+        best, now = np.flatnonzero(scene.best[shown]), np.flatnonzero(scene.vertex[shown])
+        heights = scene.best[shown[best]]
+        shares.hlines(heights, best - 0.4, best + 0.4, color=BLACK, label="best in hindsight")
+        shares.scatter(now, scene.vertex[shown[now]], c=ORANGE, zorder=3, label="this round")
         losses.scatter(places, scene.mean[shown], c=np.where(scene.best[shown], BLACK, GREY))
         figure.legend(loc="outside lower left", ncols=3)
     low, high = min(0.0, base.lower.min()), max(0.0, base.upper.max()) or 1.0

@@ -74,7 +74,8 @@ class GraphicBase(Base):
             group = group[group]
         inside, left = np.empty(len(part), bool), self.k - int(taken.sum())
         nodes, arcs = self._network(group[self._ends[part]])
-        return inside, most_violated(nodes, arcs, self._count, x, left, inside)[1]
+        fill(nodes, arcs, x)
+        return inside, most_violated(nodes, arcs, x, left, inside)[1]
 
     def _project(self, z: Floats) -> Floats:
         return project_forests(self._ends, self._count, self.k, z, entropy=False)
@@ -84,7 +85,7 @@ class GraphicBase(Base):
 
     def _sample_order(self, x: Floats, rng: np.random.Generator) -> Indices:
         nodes, arcs = self._network(self._ends)
-        outside = fill(nodes, arcs, self._count, x) - np.minimum(x, 0.0).sum()
+        outside = fill(nodes, arcs, x) - np.minimum(x, 0.0).sum()
         if outside + abs(x.sum() - self.k) > TOLERANCE * self.k:
             self._require_member(x)
         return (-round_forest(nodes, arcs, rng)).argsort(kind="stable")

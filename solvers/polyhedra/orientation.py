@@ -34,6 +34,8 @@ ARC = np.dtype([("held", np.float64), ("node", np.int32), ("next", np.int32)], a
 
 DUST = 1e-14
 """Less weight than this is not worth moving."""
+WORK = 10**7
+"""A kernel returns after about this many edges times searches, so that it can be interrupted."""
 
 
 @inline
@@ -91,19 +93,20 @@ def push(nodes: Records, arcs: Records, source: int, amount: float) -> tuple[flo
 
 
 @kernel
-def fill(nodes: Records, arcs: Records, count: int, x: Floats) -> float:
-    """Hold as much of `x` as the forest polytope allows. Returns 0 if that is all of it.
+def admit(nodes: Records, arcs: Records, x: Floats, start: int, stop: int) -> float:
+    """Admit these nodes, and return 0 if all of their edges' weight fits. Node 0 starts afresh.
 
-    The arcs must name their nodes, numbered below `count`. Afterwards `find` gives the node sets
-    whose edges make up a most violated set.
+    The arcs must name their nodes. Once all are in, `find` gives the node sets whose edges make up
+    a most violated set.
     """
-    for v in range(count):
-        nodes[v].room, nodes[v].first, nodes[v].group, nodes[v].closed = 1.0, -1, v, False
-    for arc in range(2 * len(x)):
-        v = arcs[arc].node
-        arcs[arc].held, arcs[arc].next, nodes[v].first = 0.0, nodes[v].first, arc
+    if start == 0:
+        for v in range(len(nodes)):
+            nodes[v].room, nodes[v].first, nodes[v].group, nodes[v].closed = 1.0, -1, v, False
+        for arc in range(2 * len(x)):
+            v = arcs[arc].node
+            arcs[arc].held, arcs[arc].next, nodes[v].first = 0.0, nodes[v].first, arc
     rest = 0.0
-    for v in range(count):
+    for v in range(start, stop):
         nodes[v].closed = True
         arc = nodes[v].first
         while arc >= 0:
@@ -124,14 +127,20 @@ def fill(nodes: Records, arcs: Records, count: int, x: Floats) -> float:
     return rest
 
 
+def fill(nodes: Records, arcs: Records, x: Floats) -> float:
+    """Admit every node, a bounded amount of work at a time."""
+    count, stride = len(nodes), 1 + WORK // len(x)
+    starts = range(0, count, stride)
+    return sum(admit(nodes, arcs, x, start, min(count, start + stride)) for start in starts)
+
+
 @kernel
 def most_violated(
-    nodes: Records, arcs: Records, count: int, x: Floats, k: int, inside: Mask
+    nodes: Records, arcs: Records, x: Floats, k: int, inside: Mask
 ) -> tuple[float, int]:
-    """Mark the set S with the greatest x(S) − min(k, rank(S)). Returns both of these numbers."""
-    fill(nodes, arcs, count, x)
+    """After `fill`, mark the set S with the greatest x(S) − f(S). Returns that, and f(S)."""
     rank, spanned, others = 0, 0.0, 0.0
-    for v in range(count):
+    for v in range(len(nodes)):
         rank += nodes[v].group != v
     for e in range(len(x)):
         u, v = np.int64(arcs[2 * e].node), np.int64(arcs[2 * e + 1].node)

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..jit import inline, kernel
 from .arrays import Floats, Indices
-from .orientation import DUST, Records, push, reopen
+from .orientation import DUST, WORK, Records, push, reopen
 
 _WHOLE = 1.0 - 1e-11
 
@@ -126,7 +126,7 @@ def round_forest(nodes: Records, arcs: Records, rng: np.random.Generator) -> Flo
     """1 for the edges of a random forest whose mean is the weight that `arcs` hold, else 0."""
     m = len(arcs) // 2
     rooted, stack, share = np.zeros(len(nodes), np.int64), np.empty(m, np.int64), np.zeros(m)
-    state, block = np.array([0, -1, len(nodes) - 1]), min(2 * m, 1 + 10**7 // m)
+    state, block = np.array([0, -1, len(nodes) - 1]), min(2 * m, 1 + WORK // m)
     while not _grow(nodes, arcs, rooted, stack, state, rng.random(block), share):
         pass
     # What is left is a forest already. Systematic sampling picks a whole number of its bridges.

@@ -6,10 +6,7 @@ import numpy as np
 
 from ..jit import inline, kernel
 from .arrays import Floats, Indices, Mask
-from .orientation import ARC, NODE, Records, find, most_violated
-
-_WORK = 10**9
-"""The sum of squared sizes after which a kernel returns, so that it can be interrupted."""
+from .orientation import ARC, NODE, WORK, Records, admit, find, most_violated
 
 
 @inline
@@ -55,12 +52,12 @@ def _split(
     inside: Mask,
     result: Floats,
 ) -> int:
-    """Work off `pending`, a stack of (start, stop, k), for a while. Returns its new depth.
+    """Work off `pending`, a stack of (start, stop, k, nodes admitted), and return its new depth.
 
     Each entry is a stretch of `order`: a minor, whose contractions are written into `ends`.
     """
     x, number, work = np.empty(len(z)), np.empty(len(nodes), np.int64), 0
-    while depth and work < _WORK:
+    while depth and work < WORK:
         depth -= 1
         start, stop, k = pending[depth, 0], pending[depth, 1], pending[depth, 2]
         part, size = order[start:stop], stop - start
@@ -68,10 +65,17 @@ def _split(
             for e in part:
                 result[e] = -math.inf if entropy else 0.0
             continue
-        work += size * size
         _relax(z, part, k, entropy, x, result)
         count = _renumber(ends, part, number, arcs)
-        excess, rank = most_violated(nodes, arcs, count, x[:size], k, inside)
+        first = pending[depth, 3]
+        last = min(count, first + 1 + WORK // size)
+        admit(nodes[:count], arcs, x[:size], first, last)
+        work += size * (last - first)
+        if last < count:
+            pending[depth, 3] = last
+            return depth + 1
+        pending[depth, 3] = 0
+        excess, rank = most_violated(nodes[:count], arcs, x[:size], k, inside)
         if excess <= 1e-13 * (k + 8):
             continue
         for place, e in enumerate(part):
@@ -94,8 +98,8 @@ def _split(
 def project_forests(ends: Indices, count: int, k: int, z: Floats, entropy: bool) -> Floats:
     """The projection of `z`, or with `entropy` the logarithms of that of exp(z)."""
     m = len(z)
-    result, pending = np.empty(m), np.empty((m + 1, 3), np.int64)
-    pending[0], depth = (0, m, k), 1
+    result, pending = np.empty(m), np.zeros((m + 1, 4), np.int64)
+    pending[0], depth = (0, m, k, 0), 1
     ends, order = ends.copy(), np.arange(m)
     work = np.empty(count, NODE), np.empty(2 * m, ARC), np.empty(m, bool)
     while depth:

@@ -96,7 +96,7 @@ def _absorb(
             total += affine[j]
             for i in range(j):
                 affine[i] -= affine[j] * r[j, i]
-        step, gone = 1.0, -1
+        step, gone = 1.0, size
         for j in range(size):
             affine[j] /= total
             if affine[j] <= 0.0:
@@ -105,7 +105,7 @@ def _absorb(
                     step, gone = reach, j
         for j in range(size):
             weights[j] = max(0.0, (1.0 - step) * weights[j] + step * affine[j])
-        if gone < 0:
+        if gone == size:
             break
         _remove(q, r, weights, labels, size, gone)
         size -= 1

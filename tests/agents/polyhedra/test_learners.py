@@ -1,0 +1,157 @@
+"""The guarantees, on the expected loss: that of the agent's fractional point."""
+
+import dataclasses
+import tracemalloc
+
+import gymnasium
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.special import softmax
+from twins.polyhedra import random_submodular
+
+import alpsgym
+from alpsgym import InputError
+from alpsgym.agents.polyhedra import AGENTS
+from alpsgym.envs.polyhedra.streams import STREAMS
+
+NAMES = ["Experts", "KSets", "Permutation", "TruncatedPermutation", "SpanningTree", "KForest"]
+NAMES += ["BasePolyhedron"]
+RFTL = ["rftl-euclidean", "rftl-entropy"]
+slow = pytest.mark.slow
+
+
+def make(name, **settings):
+    return gymnasium.make(f"alpsgym/{name}-v0", **settings).unwrapped
+
+
+def play(env, name, seed=0, **options):
+    """The expected regret, the bound, and the agent."""
+    observation, _ = env.reset(seed=seed)
+    agent, expected = AGENTS[name](env.setting, np.random.default_rng(seed), **options), 0.0
+    for _ in range(env.setting.horizon):
+        observation, reward, *_ = env.step(agent.act(observation))
+        expected += agent.point @ observation["loss"] if hasattr(agent, "point") else -reward
+        agent.learn(observation)
+    scores = env.score()
+    bound = agent.bound(scores) if hasattr(agent, "bound") else None
+    return expected - scores["benchmark"], bound, agent
+
+
+def test_on_experts_entropy_is_hedge():
+    losses = np.random.default_rng(0).uniform(-3, 8, (60, 5))
+    agent = play(make("Experts", data=losses), "rftl-entropy", eta=0.1)[2]
+    assert agent.point == pytest.approx(softmax(-0.1 * losses.sum(axis=0)), rel=1e-10)
+    agent = play(make("Experts", data=losses), "rftl-entropy")[2]
+    assert agent.eta == pytest.approx(np.log1p(np.sqrt(2 * np.log(5) / 60)) / np.ptp(losses))
+
+
+def test_weights_come_back_from_below_the_smallest_float():
+    losses = np.repeat([[1.0, 0.0], [0.0, 1.0]], 20, axis=0)
+    agent = play(make("Experts", data=losses), "rftl-entropy", eta=100)[2]
+    assert agent.point == pytest.approx([0.5, 0.5])
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("size", [{"n": 5, "horizon": 30}, pytest.param({}, marks=slow)])
+def test_regret_is_below_the_bound(name, size):
+    for stream in STREAMS:
+        env = make(name, stream=stream, **size)
+        found = {agent: play(env, agent)[:2] for agent in [*RFTL, "adaptive", "optimistic"]}
+        assert all(regret <= bound for regret, bound in found.values())
+        if name in ("Experts", "KSets"):
+            assert found["adaptive"][0] < min(found[agent][1] for agent in RFTL)
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    ("size", "horizon"), [({"n": 4}, 16), pytest.param({}, 250, marks=slow)], ids=["small", "full"]
+)
+def test_on_the_adversary_rftl_grows_as_a_root_and_ftl_in_proportion(name, size, horizon):
+    short, long = (make(name, stream="adversarial", horizon=t * horizon, **size) for t in (1, 16))
+    for agent in RFTL:
+        assert 0 < play(long, agent)[0] <= 6 * play(short, agent)[0]
+    assert play(long, "ftl")[0] / play(short, "ftl")[0] == pytest.approx(16, rel=0.1)
+
+
+@pytest.mark.parametrize("name", ["Experts", "KSets"])
+@pytest.mark.parametrize("seeds", [1, pytest.param(10, marks=slow)])
+def test_adaptive_halves_the_regret_on_a_steady_stream(name, seeds):
+    env = make(name)
+    ours, *theirs = (
+        sum(play(env, agent, seed)[0] for seed in range(seeds)) for agent in ["adaptive", *RFTL]
+    )
+    assert ours <= min(theirs) / 2
+
+
+@pytest.mark.parametrize("agent", [*RFTL, "adaptive", "optimistic", "fpl"])
+def test_units_and_offsets_change_nothing(agent):
+    losses = np.random.default_rng(0).random((40, 6))
+    plain = play(make("KSets", data=losses, k=2), agent)
+    scaled = play(make("KSets", data=7e6 - 1e4 * losses, k=2, values="gains"), agent)
+    assert scaled[0] == pytest.approx(1e4 * plain[0], rel=1e-5)
+    assert agent == "fpl" or scaled[1] == pytest.approx(1e4 * plain[1], rel=1e-5)
+
+
+def test_adaptive_needs_neither_horizon_nor_range():
+    env = make("KSets", horizon=30)
+    expected = play(env, "adaptive")[:2]
+    agent = AGENTS["adaptive"]
+    blind = dataclasses.replace(env.setting, horizon=None, low=None, high=None)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setitem(AGENTS, "blind", lambda _, rng: agent(blind, rng))
+        assert play(env, "blind")[:2] == expected
+
+
+def test_optimistic_gains_from_good_predictions_and_survives_bad_ones():
+    def regret(oracle):
+        found, bound, _ = play(make("KSets", horizon=200, oracle=oracle), "optimistic")
+        assert found <= bound
+        return found
+
+    plain = play(make("KSets", horizon=200), "adaptive")[0]
+    assert regret("optimal") < regret("noisy") < plain < regret("adversarial")
+    assert regret("optimal") <= 0
+    smooth = make("Experts", data=np.sin(np.arange(300)[:, None] / 15 + np.arange(4)))
+    assert play(smooth, "optimistic")[0] < play(smooth, "adaptive")[0] - 5
+    with pytest.raises(InputError, match="needs the setting oracle"):
+        play(smooth, "optimistic", predictor="given")
+
+
+def test_the_vertices_played_have_the_agents_point_as_their_mean():
+    env = make("BasePolyhedron", f=random_submodular(np.random.default_rng(1), 5), n=5, horizon=9)
+    agent = play(env, "rftl-euclidean")[2]
+    played = [env.setting.base.argmax(agent.act({})) for _ in range(500)]
+    assert np.mean(played, axis=0) == pytest.approx(agent.point, abs=0.4)
+
+
+def test_entropy_is_refused_on_negative_points_and_the_others_play():
+    settings = {"f": lambda members: len(members) * (4 - len(members)), "n": 4, "horizon": 20}
+    with pytest.raises(InputError, match="negative points"):
+        alpsgym.evaluate("BasePolyhedron", ["rftl-entropy"], seeds=1, **settings)
+    for agent in ("rftl-euclidean", "adaptive", "optimistic"):
+        regret, bound, _ = play(make("BasePolyhedron", **settings), agent)
+        assert regret <= bound
+
+
+@pytest.mark.parametrize("agent", [*RFTL, "adaptive", "optimistic"])
+def test_without_a_choice_there_is_no_regret(agent):
+    for env in (
+        make("KSets", n=3, k=3, horizon=9),
+        make("SpanningTree", graph=nx.MultiGraph([(0, 1), (1, 2), (2, 2)]), horizon=9),
+        make("BasePolyhedron", f=lambda members: sum(0.1 * i for i in members), n=4, horizon=9),
+        make("BasePolyhedron", f=lambda members: 0, n=2, horizon=9),
+    ):
+        assert play(env, agent)[:2] == pytest.approx((0, 0), abs=1e-6)
+
+
+@slow
+def test_a_million_rounds_neither_underflow_nor_fill_memory():
+    play(make("Experts", horizon=2), "rftl-entropy")
+    tracemalloc.start()
+    regret, bound, agent = play(make("Experts", horizon=10**6), "rftl-entropy")
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert 0 < regret < bound
+    assert agent.point.sum() == pytest.approx(1)
+    assert peak < 2 * 10**6

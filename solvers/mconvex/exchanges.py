@@ -4,9 +4,10 @@ A unit is a pair (element, ±1), and a move is two units. An M-convex function n
 that take from one element and give to another; a jump M-convex function needs them all.
 """
 
+import heapq
 import math
 import numbers
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from itertools import combinations_with_replacement
 from typing import Any
@@ -43,12 +44,12 @@ def evaluate(f: Objective, x: Ints) -> Any:
     return value
 
 
-def below(new: Any, old: Any, rounding: float = _ROUNDING) -> bool:
+def _below(new: Any, old: Any) -> bool:
     """Whether `new` is less than `old`, and by more than rounding error if it may carry any."""
     if not new < old:
         return False
     exact = not isinstance(new, float) or (new.is_integer() and abs(new) < 2**53 and not old % 1)
-    return exact or old == math.inf or bool(old - new > rounding * abs(new))
+    return exact or bool(old - new > _ROUNDING * abs(new))
 
 
 def moved(x: Ints, move: Move, times: int = 1) -> Ints:
@@ -87,12 +88,17 @@ class Walk:
             )
         return evaluate(self._f, moved(self.x, move, times))
 
-    def _steepest(self, units: list[Unit], times: int = 1) -> tuple[Move | None, Any]:
+    def _moves_with(self, unit: Unit) -> Iterator[Move]:
+        for other in self._units:
+            if other != (unit[0], -unit[1]) and (self._jump or other[1] != unit[1]):
+                yield (unit, other) if unit[1] <= other[1] else (other, unit)
+
+    def _steepest(self, moves: Iterable[Move], times: int = 1) -> tuple[Move | None, Any]:
         best, least = None, self.value
-        for move in moves_of(units, self._jump):
+        for move in moves:
             if (value := self._at(move, times)) < least:
                 best, least = move, value
-        return (best, least) if below(least, self.value) else (None, self.value)
+        return (best, least) if _below(least, self.value) else (None, self.value)
 
     def _slide(self, move: Move, most: int) -> int:
         """Make the move as often as the domain allows, up to `most` times. Returns how often."""
@@ -123,20 +129,28 @@ class Walk:
     def descend(self, limit: int) -> bool:
         """Make up to `limit` steepest moves. Returns whether no move gains any more.
 
-        The path is a geodesic, so no element turns back, and those moves are tried only at the end.
+        By the exchange axiom, the most that a unit can gain with any partner never grows along
+        this path. So only units whose last known gain leads are tried again, until the final check.
         """
-        units = self._units
-        for made in range(limit + 1):
-            move, value = self._steepest(units)
-            if move is None and units != self._units:
-                move, value = self._steepest(units := self._units)
-            if move is None or made == limit:
-                break
-            if self.log is not None:
-                self.log.append((move, float(self.value - value)))
-            self.x, self.value, self.moves = moved(self.x, move), value, self.moves + 1
-            units = [(i, sign) for i, sign in units if (i, -sign) not in move]
-        return move is None
+        stop = self.moves + limit
+        leaders = [unit for unit in self._units if self._jump or unit[1] < 0]
+        while True:
+            before, queue = self.moves, [(-math.inf, unit) for unit in leaders]
+            while queue:
+                unit = heapq.heappop(queue)[1]
+                move, value = self._steepest(self._moves_with(unit))
+                if move is None:
+                    continue
+                change = value - self.value
+                if not queue or change <= queue[0][0]:
+                    if self.moves == stop:
+                        return False
+                    if self.log is not None:
+                        self.log.append((move, float(-change)))
+                    self.x, self.value, self.moves = moved(self.x, move), value, self.moves + 1
+                heapq.heappush(queue, (change, unit))
+            if self.moves == before:
+                return True
 
     def scale(self) -> None:
         """Minimise an M-convex function in O(n²(n + log L)·log L) evaluations, for a width L.
@@ -146,7 +160,7 @@ class Walk:
         M-convex function minimization"). Rounds of shrinking steps then raise that floor to it.
         """
         n, step = len(self.x), 1
-        while (best := self._steepest(self._units, step))[0] is not None:
+        while (best := self._steepest(moves_of(self._units, False), step))[0] is not None:
             self.x, self.value = moved(self.x, best[0], step), best[1]
             self.moves, step = self.moves + 1, 2 * step
             if step * n * n > LIMIT:
@@ -159,8 +173,7 @@ class Walk:
         while spare := int((self.x - floor).sum()):
             step = max(min(step, spare // (2 * n)), 1)
             self._raise_floor(floor, step)
-        if step > 1 or self.moves:  # Rounding error may have misplaced the floor.
-            self.descend(LIMIT)
+        self.descend(LIMIT)  # Rounding error may have misplaced the floor.
 
     def _raise_floor(self, floor: Ints, step: int) -> None:
         """Bring the floor to within `step` − 1 of the point, keeping a minimiser above it.
@@ -173,8 +186,7 @@ class Walk:
         n, settled = len(self.x), set()
         for source in range(n):
             while source not in settled and self.x[source] > floor[source]:
-                others = [(j, 1) for j in range(n) if j != source]
-                move, _ = self._steepest([(source, -1), *others])
+                move, _ = self._steepest(self._moves_with((source, -1)))
                 sink = source if move is None else move[1][0]
                 floor[sink] = self.x[sink] + (move is not None)
                 settled.add(sink)

@@ -14,11 +14,11 @@ from numpy.typing import ArrayLike
 from ...checks import shown
 from ...errors import InputError
 from ..jit import kernel
-from .arrays import LIMIT, Floats, Ints, point, rounded
-from .function import CostLike, Function, as_cost
-from .laminar import _bounds, _fit
+from .arrays import LIMIT, Floats, Ints, bounds, fitted, point, rounded
+from .function import CostLike, as_cost
 from .problem import Problem, Result
 from .rank import Mask, RankLike, as_rank
+from .separable import least_cost, total_cost
 from .slopes import giving, padded, slope, taking
 
 _WORK = 2**22
@@ -80,8 +80,12 @@ def _walk(
             if slack[c] == 0:
                 tight[count] = c
                 count += 1
-        best, source = 0.0, -1
+        best, source, cheapest = 0.0, -1, np.inf
+        for i in range(n):
+            cheapest = min(cheapest, give[i])
         for j in range(n):
+            if not cheapest + take[j] < best:
+                continue
             allowed[:] = True
             for c in tight[:count]:  # A full set can take a unit only from its own members.
                 if sets[j, c]:
@@ -122,7 +126,7 @@ class Polymatroid(Problem):
     ) -> None:
         self.cost, self.rank = as_cost(cost), as_rank(rank, n)
         self.n, self.total = self.rank.n, self.rank.total
-        _fit("cost", self.n if self.cost.size is None else self.cost.size, (self.n,))
+        fitted("cost", self.n if self.cost.size is None else self.cost.size, (self.n,))
         least, most = self.cost.domain()
         self.lower = np.maximum(self.rank.low, least)
         self.upper = np.minimum(self.rank.high, most)
@@ -137,7 +141,7 @@ class Polymatroid(Problem):
             return math.inf
         if amounts.sum() != self.total or self.rank.violated(amounts) is not None:
             return math.inf
-        return self._cost(amounts)
+        return total_cost(self.cost, amounts)
 
     def project(self, prediction: ArrayLike | None = None) -> Ints:
         """A feasible point nearest in ℓ₁ to the rounded prediction, by default total / n."""
@@ -153,7 +157,7 @@ class Polymatroid(Problem):
 
     def _narrow(self, lower: ArrayLike | None, upper: ArrayLike | None) -> None:
         """Add these bounds, and check that a base lies within them."""
-        rank, (low, high) = self.rank, _bounds("", lower, upper, (self.n,), self.n)
+        rank, (low, high) = self.rank, bounds("", lower, upper, (self.n,), self.n)
         self.lower = low = np.maximum(self.lower, low)
         self.upper = high = np.minimum(self.upper, high)
         if (low > high).any():
@@ -181,13 +185,6 @@ class Polymatroid(Problem):
                 "marginal cost must never fall."
             )
 
-    def _cost(self, x: Ints) -> float:
-        if isinstance(self.cost, Function):
-            exact: float = sum(self.cost.exact(i, k) for i, k in enumerate(x.tolist()))
-            return exact
-        with np.errstate(all="ignore"):
-            return float(self.cost._value(x).sum())
-
     def _minimize(
         self, prediction: ArrayLike | None, method: str, max_moves: int | None, record: bool
     ) -> Result:
@@ -209,13 +206,7 @@ class Polymatroid(Problem):
         elif method == "scaling" or (method == "auto" and not converged):
             x, blocks = self._scale()
             moves, converged = moves + blocks, True
-        value = self._cost(x)
-        if not abs(value) < math.inf:
-            raise InputError(
-                f"the cost is {value} at the best point found. Give bounds within which it is "
-                "finite, or scale it down."
-            )
-        return Result(x, value, moves, start, converged, path, gains)
+        return Result(x, least_cost(self.cost, x), moves, start, converged, path, gains)
 
     def _descend(
         self, x: Ints, limit: int, log: list[tuple[Ints, Floats]] | None

@@ -164,7 +164,7 @@ def descend_chains(
     limit: int,
     path: Ints,
     gains: Floats,
-) -> tuple[int, bool]:
+) -> tuple[int, bool, bool]:
     """As `descend_paths`, but also return once `work` nodes with a cost have been passed."""
     blank, top = len(nodes) - 1, len(clusters) - 1
     for c in range(len(clusters)):
@@ -195,10 +195,9 @@ def descend_chains(
             i, j, settled = blank, np.int64(down["taker"]), not down["into"] < np.inf
         else:
             i, j = np.int64(best["pair"] >> np.uint64(32)), np.int64(np.uint32(best["pair"]))
-            # Only rounding can make it look better to send units back the way they came.
             settled = not best["within"] < 0 or clusters[i]["flow"] > 0 or clusters[j]["flow"] < 0
         if settled or moves == limit or work < 0:
-            return moves, settled
+            return moves, settled, settled and not grow and best["within"] < 0
         if moves < len(gains):
             path[moves, 0], path[moves, 1], gains[moves] = i, j, -best["within"]
         moves += 1

@@ -45,8 +45,8 @@ def descend_heaps(
     limit: int,
     path: Ints,
     gains: Floats,
-) -> tuple[int, bool]:
-    """Make up to `limit` moves of `step` units. Return their number and whether none is left."""
+) -> tuple[int, bool, bool]:
+    """Make up to `limit` moves of `step` units. Return as `descend_paths`, but never turned."""
     n = len(givers) - 2
     givers[n + 1]["key"] = takers[n + 1]["key"] = np.inf
     for i in range(n - 1, -1, -1):
@@ -57,9 +57,9 @@ def descend_heaps(
         i, j = givers[1]["element"], takers[1]["element"]
         change = givers[1]["key"] + takers[1]["key"]
         if not change < 0 or i == j:
-            return moves, True
+            return moves, True, False
         if moves == limit:
-            return moves, False
+            return moves, False, False
         if moves < len(gains):
             path[moves, 0], path[moves, 1], gains[moves] = i, j, -change
         moves += 1

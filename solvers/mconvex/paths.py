@@ -70,9 +70,11 @@ def descend_paths(
     limit: int,
     path: Ints,
     gains: Floats,
-) -> tuple[int, bool]:
-    """Make up to `limit` moves of `step` units. Return their number and whether none is left.
+) -> tuple[int, bool, bool]:
+    """Make up to `limit` moves of `step` units.
 
+    Return their number, whether descent has settled, and whether that is because the best move
+    would turn units back the way they came, which only rounding can cause.
     With `grow`, a move brings new units from above the root to the cheapest leaf.
     """
     n, blank = len(start), np.uint32(len(nodes) - 1)
@@ -96,7 +98,6 @@ def descend_paths(
             i, j, settled = blank, root["taker"], not root["into"] < np.inf
         else:
             i, j = np.uint32(root["pair"] >> np.uint64(32)), np.uint32(root["pair"])
-            # Only rounding can make it look better to send units back the way they came.
             settled = not root["within"] < 0 or nodes[i]["x"] > start[i] or nodes[j]["x"] < start[j]
         if settled or moves == limit:
             break
@@ -124,4 +125,4 @@ def descend_paths(
             i = node["parent"]
     for v in range(len(nodes)):
         x[v] = nodes[v]["x"]
-    return moves, settled
+    return moves, settled, settled and not grow and root["within"] < 0

@@ -19,6 +19,9 @@ from .tree import LEAVES, Tree
 
 _WORK = 2**22
 """About how many nodes a kernel may visit before Python gets to see a Ctrl-C."""
+_TURNS = 64
+"""How often a descent may turn back. Large gains can round small ones away, so that a turn is
+needed; a limit keeps mere noise from going round in circles."""
 SWEEP_FROM = 1000
 """The number of elements from which scaling sweeps."""
 _NO_LOG = np.empty((0, 2), dtype=np.int64), np.empty(0)
@@ -44,7 +47,7 @@ class Search:
         self.moves = 0
         self.log: list[tuple[Ints, Floats]] | None = None
         self._kernel, self._batch = self._choose_kernel(grow)
-        self._sweeps, self.patience = self._plan()
+        self.sweeps, self.patience = self._plan()
 
     @cached_property
     def _costly(self) -> NDArray[np.bool_]:
@@ -66,7 +69,7 @@ class Search:
             return False, n // 2 + 100
         return True, int(n**1.5 / costs_above_leaf / 4) + 16
 
-    def _choose_kernel(self, grow: bool) -> tuple[Callable[..., tuple[int, bool]], int]:
+    def _choose_kernel(self, grow: bool) -> tuple[Callable[..., tuple[int, bool, bool]], int]:
         """The kernel for this shape of tree, and how many moves it may make in one call."""
         tree, n = self.tree, self.tree.n
         # The heaps keep no sums, so the lower bounds alone must hold every sum within the limit.
@@ -86,6 +89,7 @@ class Search:
 
     def descend(self, step: int = 1, limit: int = LIMIT) -> bool:
         """Make up to `limit` steepest moves of `step` units. Return whether none is left."""
+        turns = 0
         while True:
             batch = min(limit, self._batch)
             path, gains = _NO_LOG
@@ -93,14 +97,16 @@ class Search:
                 cells("the record of this descent", self.moves + batch, 3)
                 path, gains = np.empty((batch, 2), dtype=np.int64), np.empty(batch)
             with self.cost.packed(self.count) as cost:
-                moves, settled = self._kernel(
+                moves, settled, turned = self._kernel(
                     *cost, self.low, self.high, self.x, step, batch, path, gains
                 )
             if self.log is not None:
                 self.log.append((path[:moves], gains[:moves]))
             self.moves += moves
             limit -= moves
-            if settled or not limit:
+            if turned and turns < _TURNS:
+                turns += 1
+            elif settled or not limit:
                 return settled
 
     def scale(self, step: int) -> None:
@@ -109,7 +115,7 @@ class Search:
         On the points that steps of one size reach, the problem is laminar convex again. Its
         minimiser is at most one move for each node away from that for steps twice as large.
         """
-        sweeper = Sweeper(self.tree, is_deep(self.tree)) if self._sweeps else None
+        sweeper = Sweeper(self.tree, is_deep(self.tree)) if self.sweeps else None
         while step < LIMIT // 8 and not self._settle(sweeper, step, self.patience):
             step *= 8
         while step > 1:

@@ -88,7 +88,8 @@ def slope(kind: int, terms: Floats, table: Floats, i: int, k: int, s: int) -> fl
 @inline
 def padded(change: float) -> float:
     """A change of cost plus its rounding error, so that a tie never passes for a gain."""
-    return change if change == np.floor(change) else change + _ROUNDING * abs(change)
+    exact = (change == np.floor(change)) & (abs(change) <= 2.0**53)
+    return change if exact else change * (1 + math.copysign(_ROUNDING, change))
 
 
 @inline

@@ -153,8 +153,11 @@ class TreeProblem(Problem):
             converged = self._descend(search, LIMIT if max_moves is None else max_moves)
         elif method == "scaling":
             search.scale(self._first_step())
-        elif not search.descend(1, search.patience):
-            search.scale(self._first_step() if prediction is None else 8)
+        elif prediction is None:
+            if not search.descend(1, search.patience):
+                search.scale(self._first_step())
+        elif not search.descend(1, search.patience * (5 if search.sweeps else 1)):
+            search.scale(4)
         x = search.x[: self.n].copy()
         if np.abs(x).max() > _FAR:
             self._require_bounded()

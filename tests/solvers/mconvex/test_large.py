@@ -179,3 +179,10 @@ def test_published_nested_instances(data, name, optimum, method):
     # The optima are for coefficients that the files round to six decimals.
     rounding = 1e-6 * (10 * np.sqrt(len(b)) if crash else np.linalg.norm(result.x))
     assert result.value + crash * 10 * b.sum() == pytest.approx(optimum, rel=0, abs=rounding)
+
+
+def test_a_huge_gain_does_not_hide_small_ones():
+    # Next to 1e30, both takers look alike, and the wrong one may be filled first.
+    for small in [1, 2], [2, 1]:
+        problem = s.Laminar([3, 3, 4, 4, -1], s.Quadratic(0, [1e30, *small]), 5)
+        assert s.minimize(problem, [5, 0, 0], "descent").value == 5

@@ -6,7 +6,19 @@ Importing the package registers the environments, as `alpsgym/NAME-v0`.
 from . import agents, envs, solvers
 from .errors import DataWarning, InputError
 from .scoring.evaluation import evaluate
+from .scoring.policy import Policy
+from .scoring.predictor import AsPredictor
 from .scoring.results import Results
 
 __version__ = "0.1.0"
-__all__ = ["DataWarning", "InputError", "Results", "agents", "envs", "evaluate", "solvers"]
+__all__ = [
+    "AsPredictor",
+    "DataWarning",
+    "InputError",
+    "Policy",
+    "Results",
+    "agents",
+    "envs",
+    "evaluate",
+    "solvers",
+]

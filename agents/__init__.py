@@ -2,18 +2,17 @@
 
 from importlib import import_module
 
+from ..envs.setting import FAMILIES
 from .base import Agent
 from .uniform import Random
 
 __all__ = ["Agent", "Random", "builtin", "unsuited"]
 
-_FAMILIES = ("warm_start", "reallocation", "polyhedra", "covering", "routing")
-
 
 def builtin(setting: object) -> dict[str, type]:
     """The built-in agents of a setting's family, by name."""
     family = getattr(setting, "family", None)
-    own = import_module(f"{__name__}.{family}").AGENTS if family in _FAMILIES else {}
+    own = import_module(f"{__name__}.{family}").AGENTS if family in FAMILIES else {}
     return {**own, "random": Random}
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from .arena import Arena, open_arena, seed_list
 from .episode import Row, play
 from .players import Player, resolve_all
+from .policy import Policy
 from .recorder import Recorder
 from .results import Results
 
@@ -31,8 +32,9 @@ def evaluate(
 
     Args:
         env: A name such as `"KSets"`, or a registered id, or `module:id`.
-        agents: A name, `"name:key=value"`, an import path or a class; a list of these; or a dict
-            of them by the names to show. By default, every built-in agent that can play.
+        agents: A name, `"name:key=value"`, an import path, a class, a function of the
+            observation, a trained model or a `Policy`; a list of these; or a dict of them by the
+            names to show. By default, every built-in agent that can play.
         seeds: A count, a list or a range. By default 5, or 1 with `data`.
         out: A folder for the results, which then include each step's decisions.
         progress: Called with the share of the work that is done, and what is running.
@@ -46,6 +48,8 @@ def evaluate(
         players = resolve_all(agents, arena.setting)
         for player in players:  # A bad setting of the last agent should not wait its turn.
             player.build(arena.env, listed[0])
+            if isinstance(player.factory, Policy):
+                player.factory.warn_if_seen(listed)
         with nullcontext() if out is None else Recorder(out) as recorder:
             results = Results(list(_episodes(arena, players, listed, recorder, progress)))
     if recorder:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import gymnasium
@@ -12,6 +13,7 @@ from .. import checks
 from ..agents import Agent, builtin, unsuited
 from ..envs.registry import import_users
 from ..errors import InputError
+from .policy import Policy
 from .values import parse_pairs, split_pairs
 
 _SPACES = ("action_space", "observation_space")
@@ -54,10 +56,16 @@ class Player:
     def build(self, env: gymnasium.Env[Any, Any], seed: int) -> Agent:
         """A new agent for one episode, with a generator that is independent of the stream's."""
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_AGENT_STREAM,)))
-        names = {each.name for each in self._parameters()}
-        spaces = {name: getattr(env, name) for name in _SPACES if name in names}
+        spaces = {name: getattr(env, name) for name in _SPACES}
+        return self.make(env.get_wrapper_attr("setting"), rng, spaces)
+
+    def make(self, setting: object, rng: np.random.Generator, spaces: dict[str, Any]) -> Agent:
+        """A new agent. It is given those of the spaces that its constructor names."""
+        wanted = {
+            each.name: spaces[each.name] for each in self._parameters() if each.name in spaces
+        }
         try:
-            agent = self.factory(env.get_wrapper_attr("setting"), rng, **spaces, **self.given)
+            agent = self.factory(setting, rng, **wanted, **self.given)
         except InputError as error:
             raise InputError(f"agent {self.name}: {error}") from None
         for method in ("act", "learn"):
@@ -66,7 +74,8 @@ class Player:
         return agent
 
 
-def _lookup(name: str, setting: object) -> Any:
+def lookup(name: str, setting: object) -> Any:
+    """The built-in agent of this name, or the object at this import path."""
     module, dot, attribute = name.rpartition(".")
     if not dot:
         known = builtin(setting)
@@ -78,19 +87,34 @@ def _lookup(name: str, setting: object) -> Any:
     return namespace[attribute]
 
 
+def _is_policy(agent: Any, given: dict[str, Any]) -> bool:
+    """Whether this is a model, or a function of the observation, and no agent's constructor."""
+    if isinstance(getattr(agent, "func", agent), type | Policy):
+        return False
+    if hasattr(agent, "predict"):
+        return True
+    try:
+        inspect.signature(agent).bind(None, **given)
+    except (TypeError, ValueError):
+        return False
+    return True
+
+
 def resolve(agent: Any, setting: object, name: str | None = None) -> Player:
-    """The player for `NAME`, `NAME:key=value,…`, `module.Class:…` or a class."""
+    """The player for `NAME`, `NAME:key=value,…`, `module.Class:…`, a class or a policy."""
     given: dict[str, Any] = {}
     if isinstance(agent, Player):
         name, agent, given = name or agent.name, agent.factory, agent.given
     elif isinstance(agent, str):
         base, _, pairs = agent.partition(":")
         name, given = name or agent, parse_pairs(split_pairs(pairs))
-        agent = _lookup(base.strip(), setting)
+        agent = lookup(base.strip(), setting)
+    if _is_policy(agent, given):
+        agent, given = Policy(partial(agent, **given) if given else agent), {}
     if not callable(agent):
         raise InputError(
-            f"an agent is a name or a class, not a {type(agent).__name__} object: "
-            "each episode builds a new one."
+            f"an agent is a name or a class, of which each episode builds a new one, or a function "
+            f"of the observation, or a trained model; not a {type(agent).__name__} object."
         )
     label = name or str(getattr(getattr(agent, "func", agent), "__name__", type(agent).__name__))
     if reason := unsuited(agent, setting):

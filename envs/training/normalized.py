@@ -1,0 +1,107 @@
+"""Flat `float32` observations and actions in [−1, 1], and rewards of order 1."""
+
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import RecordConstructorArgs
+from gymnasium.vector import AutoresetMode, VectorEnv, VectorWrapper
+from gymnasium.vector.utils import batch_space
+from numpy.typing import NDArray
+
+from ...errors import InputError
+from ..base import checked_seed
+from ..setting import Observation
+from ..spaces import checked_action
+from .scaling import Floats, Scaling, scaling_for
+
+Unit = NDArray[np.float32]
+
+
+class Translator:
+    """A scaling, with the last observation, on which the meaning of an action depends."""
+
+    def __init__(self, scaling: Scaling, predicts: bool, shape: tuple[int, ...] = ()) -> None:
+        self.scaling = scaling
+        self._convert = scaling.prediction if predicts else scaling.action
+        self._shape = (*shape, scaling.action_size)
+        self._last: Observation | None = None
+
+    def observe(self, observation: Observation) -> Unit:
+        """The features of a new observation."""
+        self._last = observation
+        return self.scaling.features(observation)
+
+    def action(self, unit: Any) -> Floats:
+        """The environment's action. Entries outside [−1, 1] are clipped."""
+        if self._last is None:
+            raise ResetNeeded("no episode is under way: call reset() first.")
+        return self._convert(checked_action(unit, self._shape).clip(-1, 1), self._last)
+
+
+class Normalized(gymnasium.Wrapper[Unit, Unit, Any, Any], RecordConstructorArgs):
+    """Any environment with flat `float32` observations and actions in [−1, 1].
+
+    The scales are fixed by the setting, so a policy means the same in training and in scoring.
+    The zero action plays a baseline of the family, and other actions depart from it. Rewards are
+    divided by `reward_scale`; `score()` stays in the environment's own units.
+    """
+
+    def __init__(self, env: gymnasium.Env[Any, Any]) -> None:
+        if isinstance(env, VectorEnv):
+            raise InputError("for a vector environment use NormalizedVector.")
+        RecordConstructorArgs.__init__(self)
+        super().__init__(env)
+        setting = getattr(env.unwrapped, "setting", None)
+        scaling = scaling_for(setting, env.observation_space, env.action_space)
+        self._translator = Translator(scaling, env.has_wrapper_attr("predicts_for"))
+        self.observation_space, self.action_space = scaling.observation_box, scaling.action_box
+        self.reward_scale = scaling.reward
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Unit, dict[str, Any]]:
+        observation, info = self.env.reset(seed=checked_seed(seed), options=options)
+        return self._translator.observe(observation), info
+
+    def step(self, action: Any) -> tuple[Unit, float, bool, bool, dict[str, Any]]:
+        observation, reward, terminated, truncated, info = self.env.step(
+            self._translator.action(action)
+        )
+        features = self._translator.observe(observation)
+        return features, float(reward) / self.reward_scale, terminated, truncated, info
+
+
+class NormalizedVector(VectorWrapper):
+    """`Normalized` for a whole vector environment at once, native or not."""
+
+    def __init__(self, env: VectorEnv[Any, Any, Any]) -> None:
+        super().__init__(env)
+        if env.metadata.get("autoreset_mode") == AutoresetMode.SAME_STEP:
+            raise InputError("with same-step resets, wrap each copy in Normalized instead.")
+        core: Any = env.unwrapped
+        native = hasattr(core, "setting")
+        setting = core.setting if native else core.get_attr("setting")[0]
+        predicts = not native and core.call("has_wrapper_attr", "predicts_for")[0]
+        scaling = scaling_for(setting, env.single_observation_space, env.single_action_space)
+        self._translator = Translator(scaling, predicts, (env.num_envs,))
+        self.single_observation_space = scaling.observation_box
+        self.single_action_space = scaling.action_box
+        self.observation_space = batch_space(scaling.observation_box, env.num_envs)
+        self.action_space = batch_space(scaling.action_box, env.num_envs)
+        self.reward_scale = scaling.reward
+
+    def reset(
+        self, *, seed: Any = None, options: dict[str, Any] | None = None
+    ) -> tuple[Unit, dict[str, Any]]:
+        seed = checked_seed(seed) if isinstance(seed, np.integer) else seed
+        observation, info = self.env.reset(seed=seed, options=options)
+        return self._translator.observe(observation), info
+
+    def step(self, actions: Any) -> tuple[Unit, Any, Any, Any, dict[str, Any]]:
+        observation, rewards, terminated, truncated, info = self.env.step(
+            self._translator.action(actions)
+        )
+        features = self._translator.observe(observation)
+        return features, rewards / self.reward_scale, terminated, truncated, info

@@ -1,0 +1,94 @@
+"""Training the oracle itself: the policy advises, and an algorithm with a guarantee acts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import gymnasium
+import numpy as np
+from gymnasium.error import ResetNeeded
+from gymnasium.utils import RecordConstructorArgs
+
+from ..agents import Agent
+from ..envs.base import checked_seed
+from ..envs.setting import Observation
+from ..envs.spaces import checked_action
+from ..errors import InputError
+from .players import resolve
+
+
+def prediction_space(setting: Any, observation_space: Any) -> Any:
+    """The box of the oracle's advice, in a family whose agents take any."""
+    if getattr(setting, "family", None) not in ("covering", "routing"):
+        raise InputError("a policy can stand in for the oracle only in covering and routing.")
+    if "prediction" not in getattr(observation_space, "spaces", ()):
+        raise InputError("AsPredictor goes inside Normalized: Normalized(AsPredictor(env, agent)).")
+    return observation_space["prediction"]
+
+
+def _advised(observation: Observation, advice: Any, space: Any) -> Observation:
+    """The observation with this advice in place of the oracle's."""
+    prediction = checked_action(advice, space.shape).clip(space.low, space.high)
+    return observation | {"prediction": prediction}
+
+
+def _unadvised(observation: Observation) -> Observation:
+    return observation | {"prediction": np.zeros_like(observation["prediction"])}
+
+
+class Advised:
+    """An agent that takes its advice from a function of the observation, as under `AsPredictor`."""
+
+    def __init__(self, agent: Agent, advise: Callable[[Observation], Any], space: Any) -> None:
+        self._agent, self._advise, self._space = agent, advise, space
+
+    def act(self, observation: Observation) -> Any:
+        return self._agent.act(_advised(observation, self._advise(observation), self._space))
+
+    def learn(self, observation: Observation) -> None:
+        self._agent.learn(_unadvised(observation))
+
+    def bound(self, scores: dict[str, Any]) -> Any:
+        """The agent's own guarantee. The scores' `prediction_cost` is not this advice's."""
+        bound = getattr(self._agent, "bound", None)
+        return bound and bound(scores | {"prediction_cost": None, "consistency": None})
+
+
+class AsPredictor(gymnasium.Wrapper[Observation, Any, Observation, Any], RecordConstructorArgs):
+    """A covering or routing environment whose action is the prediction that `agent` then acts on.
+
+    The reward is that of the agent's action, so the policy learns to give useful advice, and the
+    agent keeps its guarantee however bad the advice is. The observation still shows the advice of
+    the environment's own oracle, if it has one. The agent never sees that.
+    """
+
+    def __init__(self, env: gymnasium.Env[Any, Any], agent: Any = "primal-dual") -> None:
+        RecordConstructorArgs.__init__(self, agent=agent)
+        super().__init__(env)
+        setting = getattr(env.unwrapped, "setting", None)
+        self.action_space = prediction_space(setting, env.observation_space)
+        self.predicts_for = resolve(agent, setting)
+        self.agent: Agent = self.predicts_for.build(env, 0)
+        """The agent of the present episode."""
+        self._last: Observation | None = None
+
+    def reset(
+        self, *, seed: int | None = None, options: dict[str, Any] | None = None
+    ) -> tuple[Observation, dict[str, Any]]:
+        observation, info = self.env.reset(seed=checked_seed(seed), options=options)
+        own_seed = self.env.get_wrapper_attr("key") if seed is None else int(seed)
+        self.agent = self.predicts_for.build(self.env, own_seed)
+        self._last = _copy(observation)
+        return observation, info
+
+    def step(self, action: Any) -> tuple[Observation, Any, bool, bool, dict[str, Any]]:
+        if self._last is None:
+            raise ResetNeeded("no episode is under way: call reset() first.")
+        played = self.agent.act(_advised(self._last, action, self.action_space))
+        observation, reward, terminated, truncated, info = self.env.step(played)
+        self._last = None if terminated or truncated else _copy(observation)
+        self.agent.learn(_unadvised(observation))
+        return observation, reward, terminated, truncated, info
+
+
+def _copy(observation: Observation) -> Observation:
+    return {key: array.copy() for key, array in observation.items()}

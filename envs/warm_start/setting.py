@@ -7,9 +7,12 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solvers.mconvex import Box, Laminar, Nested, Problem, Quadratic, Reciprocal
+from ...solvers.mconvex import Box, Laminar, Nested, Power, Problem, Quadratic, Reciprocal
+from ...solvers.mconvex.factor import GraphFactor
+from ...solvers.mconvex.polymatroid import Polymatroid
+from ...solvers.mconvex.rank import Rank
 from ..setting import Observation, Setting
-from .trees import subtree_sums
+from .trees import chain, subtree_sums
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -64,7 +67,7 @@ class TreeSetting(WarmStartSetting):
 
     def build(self, cost: Reciprocal | Quadratic, nodes: Nodes, scale: int = 1) -> Problem:
         """The problem with this cost on the first `priced` nodes, in units of `1 / scale`."""
-        return Laminar(self.parent, cost, self.total * scale, nodes.lower * scale)
+        return Laminar(self.parent, cost, self.total * scale, nodes.lower * scale, spread=False)
 
     @property
     def priced(self) -> int:
@@ -114,3 +117,41 @@ class NestedSetting(TreeSetting):
     def build(self, cost: Reciprocal | Quadratic, nodes: Nodes, scale: int = 1) -> Problem:
         n, lower, upper = self.n, nodes.lower * scale, nodes.upper * scale
         return Nested(cost, self.total * scale, lower[:n], None, lower[n:], upper[n:])
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PolymatroidSetting(WarmStartSetting):
+    """Tasks cost `weights / k` with `k` units, and a set of them can have at most its `rank`."""
+
+    total: int
+    rank: Rank
+
+    def problem(self, observation: Observation) -> Polymatroid:
+        return Polymatroid(Reciprocal(observation["weights"]), self.rank, self.n, lower=1)
+
+    def prefix_ranks(self, order: Integers) -> Integers:
+        """The rank of the first task in this order, of the first two, and so on."""
+        tasks = order.tolist()
+        return np.array([self.rank(tasks[: count + 1]) for count in range(self.n)])
+
+    def along(self, order: Integers, observation: Observation) -> tuple[Integers, Nodes]:
+        """The tasks in this order as a tree, which keeps the ranks of the prefixes alone."""
+        least = np.maximum(self.rank.low[order], 1)
+        return chain(self.n), Nodes(
+            np.append(observation["weights"][order], np.zeros(self.n)),
+            np.append(least, least.cumsum()),
+            np.append(self.rank.high[order], self.prefix_ranks(order)),
+        )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FactorSetting(WarmStartSetting):
+    """A subgraph costs the summed squares of its degrees' distances from `targets`."""
+
+    ends: Integers
+    """A row for each edge, with the numbers of its two nodes."""
+    blank: GraphFactor
+    """The problem on this graph at no cost."""
+
+    def problem(self, observation: Observation) -> GraphFactor:
+        return self.blank.with_cost(Power(1, 2, shift=-observation["targets"]))

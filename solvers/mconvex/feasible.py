@@ -36,10 +36,11 @@ def tighten(links: Ints, n: int, total: int, low: Ints, high: Ints) -> int:
 
 
 @kernel
-def project(links: Ints, n: int, low: Ints, high: Ints, x: Ints) -> None:
+def project(links: Ints, n: int, low: Ints, high: Ints, x: Ints, spread: bool) -> None:
     """Turn the leaves of `x` into a nearest feasible point, and fill in the sums above them.
 
-    The bounds are tight. Of the nearest points, this takes one that spreads the change evenly.
+    The bounds are tight. Of the nearest points, this takes one that spreads the change evenly or,
+    without `spread`, the one in which the last leaves take all that they can.
     """
     root = len(links) - 2
     for v in range(root + 1):
@@ -49,7 +50,7 @@ def project(links: Ints, n: int, low: Ints, high: Ints, x: Ints) -> None:
         a, b = links[v, LEFT], links[v, RIGHT]
         change = x[v] - x[a] - x[b]
         if change:
-            share = int(np.rint(change * (links[a, LEAVES] / links[v, LEAVES])))
+            share = int(np.rint(change * (links[a, LEAVES] / links[v, LEAVES]))) if spread else 0
             share = min(max(share, min(change, 0)), max(change, 0))
             x[a] = min(max(x[a] + share, low[a], x[v] - high[b]), high[a], x[v] - low[b])
             x[b] = x[v] - x[a]

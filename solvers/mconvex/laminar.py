@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import integer
+from ...checks import flag, integer
 from ...errors import InputError
 from .arrays import bounds, fitted
 from .function import CostLike, as_cost
@@ -74,6 +74,9 @@ class Laminar(TreeProblem):
     The leaves are nodes 0 to n − 1, and the root, whose `parent` is −1, holds the total. Costs
     and bounds are scalars for all nodes, or lists for all nodes, or lists for the leaves alone.
     A move takes O(log n), and a little more for each node with a cost between its two leaves.
+
+    A prediction with the wrong sum has many nearest feasible points. With `spread` the leaves
+    share the difference evenly; without, the last take it, as in Oki and Sakaue's program.
     """
 
     def __init__(
@@ -83,7 +86,10 @@ class Laminar(TreeProblem):
         total: int,
         lower: ArrayLike | None = 0,
         upper: ArrayLike | None = None,
+        *,
+        spread: bool = True,
     ) -> None:
+        self._even = flag("spread", spread)
         tree, size = tree_of(parent), as_cost(cost).size
         sizes = tree.nodes, tree.n
         count = tree.nodes if size is None else fitted("cost", size, sizes)

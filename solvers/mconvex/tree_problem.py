@@ -26,6 +26,8 @@ class TreeProblem(Problem):
     `parent`, `lower` and `upper` have an entry for each node; a missing bound is ±10¹⁸.
     """
 
+    _even = True
+
     def __init__(
         self, tree: Tree, cost: CostLike, count: int, total: int, lower: Ints, upper: Ints
     ) -> None:
@@ -124,7 +126,7 @@ class TreeProblem(Problem):
         x = self._spread(
             round(self.total / self.n) if prediction is None else rounded(prediction, self.n)
         )
-        feasible.project(self._tree.links, self.n, self._low, self._high, x)
+        feasible.project(self._tree.links, self.n, self._low, self._high, x, self._even)
         return x
 
     def _value(self, leaves: Ints) -> float:
@@ -212,7 +214,7 @@ class TreeProblem(Problem):
         floor, ceiling = low.copy(), high.copy()
         feasible.tighten(tree.links, self.n, int(low[tree.root]), floor, ceiling)
         x = self._spread(0)
-        feasible.project(tree.links, self.n, floor, ceiling, x)
+        feasible.project(tree.links, self.n, floor, ceiling, x, True)
         self._search(floor, ceiling, x).scale(2)
         feasible.add_up(tree.links, self.n, floor, ceiling, x)
         start, search = x[: self.n].copy(), self._search(low, high, x, grow=True)

@@ -131,3 +131,12 @@ def test_public_demand_tables(data, monkeypatch, file, settings, moves, objectiv
     assert cold["cost"] == moves and contextual["cost"] < previous["cost"]
     for row in (cold, previous, contextual):
         assert row["objective"] == pytest.approx(objective, rel=1e-8)
+
+
+def test_the_last_tasks_take_up_a_wrong_sum_as_in_the_authors_program():
+    parent, cost = trees.binary(4), solvers.Quadratic(1, 0)
+    assert solvers.Laminar(parent, cost, 12).project([5] * 4).tolist() == [3, 3, 3, 3]
+    assert solvers.Laminar(parent, cost, 12, spread=False).project([5] * 4).tolist() == [5, 5, 2, 0]
+    env = make(n=4, total=4000)
+    problem = env.setting.problem(env.reset(seed=0)[0])
+    assert problem.project([1001] * 4).tolist() == [1001, 1001, 1001, 997]

@@ -1,3 +1,12 @@
-"""Agents of the routing family."""
+"""Rules that give each request its path."""
 
-AGENTS: dict[str, type] = {}
+from .baselines import Follow, Greedy
+from .guarded import Guarded
+from .primal_dual import PrimalDual
+
+AGENTS: dict[str, type] = {
+    "primal-dual": PrimalDual,
+    "follow": Follow,
+    "greedy": Greedy,
+    "guarded": Guarded,
+}

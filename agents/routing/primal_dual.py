@@ -1,0 +1,30 @@
+"""The algorithm of Kevi and Thắng."""
+
+import numpy as np
+
+from ... import checks
+from ...envs.routing.setting import RoutingSetting
+from ...envs.setting import Observation
+from ...solvers.routing import fill_arcs
+from ...solvers.routing.arrays import Floats
+from .base import Router
+
+
+class PrimalDual(Router):
+    """Fills cheap and predicted arcs fastest, and takes the first path that is full.
+
+    This is section 4 of Kevi and Thắng, "Online Primal-Dual Algorithm with Predictions for
+    Non-Linear Covering Problems". `eta`, in (0, 1], is the distrust: 1 ignores the prediction.
+    """
+
+    def __init__(self, setting: RoutingSetting, rng: np.random.Generator, eta: float = 0.5) -> None:
+        super().__init__(setting, rng)
+        self.eta = checks.number("eta", eta, 0, 1, above=True)
+
+    def act(self, observation: Observation) -> Floats:
+        source, target, _ = self.setting.request(observation)
+        predicted = self.setting.predicted_path(observation)
+        advice = () if predicted is None else predicted
+        return self.take(
+            fill_arcs(self.network, observation["marginal"], source, target, advice, self.eta)
+        )

@@ -1,0 +1,356 @@
+"""Online routing under congestion: the experiment of Kevi and Thắng, on any network."""
+
+import re
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import checks
+from ...errors import InputError
+from ...solvers.routing import FractionalRouting, Traffic, route_fractional
+from ...solvers.routing.arrays import Floats, Ints, Path
+from ..base import ORACLE, ORDER, STREAM, OnlineEnv
+from ..formats.journeys import Requests, read_requests
+from ..formats.roads import Roads, read_roads, with_coordinates
+from ..setting import Observation
+from ..spaces import box
+from . import generators, oracles, picture
+from .setting import RoutingSetting
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TRAINING = 3
+"""The purpose of the generator that draws the learned oracle's instances."""
+
+
+class Routing(OnlineEnv[RoutingSetting]):
+    """Give each request a path for good, in a network whose arcs get dearer with their load.
+
+    The generated networks are those of Kevi and Thắng, "Online Primal-Dual Algorithm with
+    Predictions for Non-Linear Covering Problems". The network is the same for every seed, and the
+    seed draws the requests. The benchmark is a lower bound on any routing, even one that may split
+    requests; `benchmark_gap` is the share by which the best such routing may lie above it.
+
+    Observation:
+        source: The number of the waiting request's first node, as in `setting.names`.
+        target: The number of its last node.
+        volume: Its volume. After the last step it is 0.
+        load: Each arc's load.
+        marginal: What each arc's cost would rise by if the request used it.
+        prediction: 1 on the arcs of the predicted path, and 0 elsewhere. Agents read any values
+            from 0 to 1 as the shortest path under 1 − prediction, and all zeros as no advice.
+        step: The number of requests routed.
+
+    Action:
+        A weight for each arc. The request takes the shortest path under these weights, so their
+        scale does not matter. A negative weight is repaired to 0.
+
+    Cost:
+        What the path adds to the sum of the arcs' costs. An arc costs a·load^b, or on a road
+        network its load times its travel time.
+
+    Settings:
+        network: `random` has each arc with probability `density`. `ring` is a two-way ring with
+            such arcs across it. `trap` is the paper's ring of 8, with its 7 requests.
+        n: The number of nodes of a generated network.
+        density: The probability of an arc. By default a random network has up to 10 for each node,
+            and a ring has 0.4 across it for each node.
+        network_seed: The seed of the generated network and its costs.
+        horizon: The number of requests. With data, all of them unless this is given.
+        volume: The volume of a generated request.
+        graph: Your own network: a table of `tail, head, a, b`, a TNTP network, GML, GraphML or a
+            networkx graph. An undirected edge is two arcs, each with its own load.
+        exponent: The b of a graph whose arcs have none. By default 2, with a warning.
+        coordinates: Where pictures put the nodes: a TNTP node file, or a table of node, x and y.
+        data: Your own requests, on your `graph`.
+        chunk: Split each request of the data into the fewest equal parts of at most this volume.
+        window: The requests to play, as START:STOP, counted after they are split.
+        order: `file`, or `random` to shuffle the requests of the data or the trap for each seed.
+        oracle: `optimal`, `noisy`, `rounded`, `adversarial`, `learned` or `none`. By default
+            `noisy`, or `none` with data.
+        noise: The chance that `noisy` replaces a path of the best routing by a random one.
+        predictions: Your own advice: a file with a line of node names for each request, a list of
+            such paths, or a function from source, target and volume to a path.
+        gap: The relative gap at which the solve for the benchmark stops.
+
+    Data:
+        A table of `source`, `target` and, if it is not 1, `volume`: CSV, xlsx, Parquet, a DataFrame
+        or a list of rows. Or a TNTP trip table, in which each pair of zones is one request.
+    """
+
+    file_settings = (*OnlineEnv.file_settings, "coordinates")
+    stream_keys = ("source", "target", "volume", "prediction", "step")
+    cost_label = "congestion cost"
+
+    def __init__(
+        self,
+        *,
+        network: str = "random",
+        n: int = 20,
+        density: float | None = None,
+        network_seed: int = 0,
+        horizon: int = 20,
+        volume: float = 1.0,
+        graph: Any = None,
+        exponent: float | None = None,
+        coordinates: Any = None,
+        data: Any = None,
+        chunk: float | None = None,
+        window: Any = None,
+        order: str = "file",
+        oracle: str | None = None,
+        noise: float = 0.2,
+        predictions: Any = None,
+        gap: float = 1e-5,
+        **common: Any,
+    ) -> None:
+        super().__init__(**common)
+        self._shuffled = checks.choice("order", order, ("file", "random")) == "random"
+        self._gap = checks.number("gap", gap, 1e-8, 1)
+        self._seed = checks.integer("network_seed", network_seed, 0, 2**64)
+        self._choose_oracle(oracle, noise, predictions, data is not None)
+        if graph is not None:
+            self._unused("network n density network_seed", "with a graph")
+            power = None if exponent is None else checks.number("exponent", exponent, 1)
+            self.roads = read_roads(graph, self.reading, power)
+            listed = None if data is None else read_requests(data, self.roads, self.reading)
+        elif data is not None:
+            raise InputError("data names the nodes of your own network: give that as graph.")
+        else:
+            self._unused("exponent", "without a graph")
+            self.roads, listed = self._generate(network, n, density)
+        if coordinates is not None:
+            self.roads = with_coordinates(self.roads, coordinates, self.reading)
+        self._listed: Requests | None = None
+        self._walks: list[list[int]] | None = None
+        if listed is None:
+            self._unused("chunk window order", "with generated requests")
+            if predictions is not None and not callable(predictions):
+                raise InputError("listed predictions need listed requests: give graph and data.")
+            size = checks.number("volume", volume, 0, above=True)
+            volumes = np.broadcast_to(size, checks.integer("horizon", horizon, 1))
+        else:
+            self._unused("volume", "with data or the trap")
+            volumes = self._take(listed, chunk, window, predictions).volumes
+        self._declare_spaces(volumes)
+
+    def _choose_oracle(self, oracle: str | None, noise: float, own: Any, with_data: bool) -> None:
+        self._predict = own if callable(own) else None
+        if own is not None:
+            self._unused("oracle noise", "with predictions")
+            self._oracle = "own"
+            return
+        usual = "none" if with_data else "noisy"
+        self._oracle = checks.choice("oracle", usual if oracle is None else oracle, oracles.ORACLES)
+        self.resolved["oracle"] = self._oracle
+        self._noise = checks.number("noise", noise, 0, 1)
+        if self._oracle != "noisy":
+            self._unused("noise", f"with oracle={self._oracle}")
+        if self._oracle == "learned" and with_data:
+            raise InputError(
+                "oracle=learned is fitted to other instances of a generator, and data has none. "
+                "Use oracle=rounded, or give your own predictions."
+            )
+
+    def _generate(self, kind: str, n: int, density: float | None) -> tuple[Roads, Requests | None]:
+        kind = checks.choice("network", kind, ("random", "ring", "trap"))
+        if kind == "trap":
+            self._unused("n density network_seed", "with network=trap")
+            return generators.trap()
+        n = checks.integer("n", n, 2, generators.MAX_NODES)
+        density = generators.usual_density(kind, n) if density is None else density
+        self.resolved["density"] = density = checks.number("density", density, 0, 1)
+        build = generators.random_network if kind == "random" else generators.ring_network
+        return build(n, density, np.random.default_rng(self._seed)), None
+
+    def _take(self, listed: Requests, chunk: float | None, window: Any, own: Any) -> Requests:
+        """Keep the requests that are to be played, and the user's paths for them."""
+        parts, whole = listed, np.arange(len(listed))
+        if chunk is not None:
+            parts, whole = generators.in_chunks(
+                listed, checks.number("chunk", chunk, 0, above=True)
+            )
+        span = self._span(window, len(parts))
+        if own is not None and not callable(own):
+            self._walks = oracles.listed_walks(own, self.roads, self.reading, listed, whole)[span]
+        self._listed = parts.take(span)
+        return self._listed
+
+    def _declare_spaces(self, volumes: Floats) -> None:
+        network, horizon = self.roads.network, len(volumes)
+        with np.errstate(over="ignore"):
+            largest, total = float(volumes.max()), float(volumes.sum())
+        network.check_volume(total + largest)
+        full = total * (1 + 1e-8)  # Sums in another order round differently.
+        dearest = network.arc_costs(full) - network.arc_costs(max(total * (1 - 1e-8) - largest, 0))
+        self._declare(
+            RoutingSetting(
+                horizon=horizon,
+                network=network,
+                names=tuple(self.roads.names),
+                max_volume=largest,
+                total_volume=total,
+            ),
+            {
+                "source": box(0, network.n - 1, 1, np.int64),
+                "target": box(0, network.n - 1, 1, np.int64),
+                "volume": box(0, largest, 1),
+                "load": box(0, full, network.m),
+                "marginal": box(0, dearest, network.m),
+                "prediction": box(0, 1, network.m),
+                "step": box(0, horizon, 1, np.int64),
+            },
+            box(0, 1, network.m),
+        )
+
+    def _arrivals(self, stream: np.random.Generator) -> Requests:
+        """Requests in the order in which they are listed or drawn."""
+        if self._listed is not None:
+            return self._listed
+        setting = self.setting
+        return generators.random_requests(
+            setting.network, setting.horizon, setting.max_volume, stream
+        )
+
+    def _begin(self) -> None:
+        self._all = self._arrivals(self.generator(STREAM))
+        count = self.setting.horizon
+        self._order: Ints = np.arange(count)
+        if self._shuffled:
+            self._order = self.generator(ORDER).permutation(count)
+        self._requests = self._all.take(self._order)
+        self._advice = None if self._oracle == "none" else self.once("advice", self._advise)
+        self._traffic = Traffic(self.setting.network)
+        self._path: Path = np.empty(0, np.int64)
+        self._added = 0.0
+
+    def _advise(self) -> list[Path]:
+        """The predicted paths, in the order of arrival."""
+        network, requests, rng = self.setting.network, self._requests, self.generator(ORACLE)
+        order = self._order.tolist()
+        if self._predict is not None:
+            walks = oracles.called_walks(self._predict, self.roads, requests)
+            return oracles.along(network, requests, walks)
+        if self._walks is not None:
+            return oracles.along(network, requests, [self._walks[at] for at in order])
+        if self._oracle == "adversarial":
+            return oracles.adversarial(network, requests, rng)
+        if self._oracle == "learned":
+            return oracles.learned(network, requests, self.once("prices", self._fit, seeded=False))
+        if self._oracle == "rounded":
+            paths = self._fractional().sample(rng)
+        else:
+            drawn = self._listed is None
+            paths = self.once("best", lambda: oracles.optimal(network, self._all), seeded=drawn)
+            if self._oracle == "noisy":
+                paths = oracles.noisy(network, self._all, paths, self._noise, rng)
+        return [paths[at] for at in order]
+
+    def _fit(self) -> Floats:
+        rng = np.random.default_rng([self._seed, _TRAINING])
+        instances = (self._arrivals(rng) for _ in range(oracles.TRAINING_INSTANCES))
+        return oracles.fit_prices(self.setting.network, instances)
+
+    def _solve(self, requests: Requests) -> FractionalRouting:
+        ends = requests.sources, requests.targets
+        return route_fractional(self.setting.network, *ends, requests.volumes, gap=self._gap)
+
+    def _fractional(self) -> FractionalRouting:
+        """The fractional optimum of the whole episode, which no shuffling changes."""
+        return self.once("fractional", lambda: self._solve(self._all), seeded=self._listed is None)
+
+    def _request(self, step: int) -> tuple[int, int, float]:
+        requests = self._requests
+        return requests.sources.item(step), requests.targets.item(step), requests.volumes.item(step)
+
+    def _observe(self) -> Observation:
+        waiting = self.t < self.setting.horizon
+        source, target, volume = self._request(self.t) if waiting else (0, 0, 0.0)
+        prediction = np.zeros(self.setting.network.m)
+        if waiting and self._advice is not None:
+            prediction[self._advice[self.t]] = 1.0
+        return {
+            "source": np.array([source], np.int64),
+            "target": np.array([target], np.int64),
+            "volume": np.array([volume]),
+            "load": self._traffic.load,
+            "marginal": self._traffic.marginal(volume) if waiting else prediction.copy(),
+            "prediction": prediction,
+            "step": np.array([self.t], np.int64),
+        }
+
+    def _play(self, action: Floats) -> float:
+        if action[lowest := action.argmin()] < 0:
+            self._repair(f"the weight of arc {lowest} is {action[lowest]:g}, which is below 0")
+            action = np.maximum(action, 0)
+        source, target, volume = self._request(self.t)
+        self._path = self.setting.network.shortest_path(action, source, target)
+        self._added = self._traffic.add(self._path, volume)
+        return self._added
+
+    def _advice_costs(self) -> Floats | None:
+        """What following the predictions costs, after 0 requests, after 1, and so on."""
+        if (advice := self._advice) is None:
+            return None
+
+        def follow() -> Floats:
+            traffic, volumes = Traffic(self.setting.network), self._requests.volumes.tolist()
+            return np.cumsum([0.0, *map(traffic.add, advice, volumes)])
+
+        return self.once("advice costs", follow)
+
+    def _hindsight(self) -> dict[str, Any]:
+        if self.t == self.setting.horizon:
+            best = self._fractional()
+        else:
+            best = self._solve(self._requests.take(slice(self.t)))
+        followed = self._advice_costs()
+        return {
+            "benchmark": best.lower_bound,
+            "benchmark_kind": "lower_bound",
+            "benchmark_gap": best.gap,
+            "prediction_cost": None if followed is None else float(followed[self.t]),
+        }
+
+    def decisions(self) -> dict[str, Any]:
+        """The last request and its path, by node names and by arcs counted from 1."""
+        if not self.t:
+            return {}
+        source, target, volume = self._request(self.t - 1)
+        names = [self.roads.names[node] for node in self.setting.network.nodes(self._path, source)]
+        followed = None
+        if self._advice is not None:
+            followed = np.array_equal(self._advice[self.t - 1], self._path)
+        return {
+            "source": self.roads.names[source],
+            "target": self.roads.names[target],
+            "volume": volume,
+            "path": (" -> " if re.search(r"\s", "".join(names)) else " ").join(names),
+            "arcs": " ".join(str(arc + 1) for arc in self._path.tolist()),
+            "added_cost": self._added,
+            "followed": followed,
+        }
+
+    def _scene(self) -> picture.Scene:
+        step = max(self.t - 1, 0)
+        followed = self._advice_costs()
+        return picture.Scene(
+            setting=self.setting,
+            t=self.t,
+            request=self._request(step),
+            path=self._path,
+            predicted=None if self._advice is None else self._advice[step],
+            added=self._added,
+            load=self._traffic.load,
+            spent={0: 0.0}
+            | {step: cost for step, cost, _ in self.ledger.checkpoints}
+            | {self.t: self.ledger.cost},
+            followed=None if followed is None else followed[: self.t + 1],
+        )
+
+    def _draw(self, figure: "Figure") -> None:
+        picture.draw(figure, self._scene(), self.once("places", self.roads.positions, seeded=False))
+
+    def _text(self) -> str:
+        return picture.text(self._scene())

@@ -53,6 +53,7 @@ class GraphFactor(Problem):
         self.edges = None if edges is None else integer("edges", edges, 0, most)
         number = {node: v for v, node in enumerate(self.nodes)}
         ends = np.array([number[node] for edge in self.graph_edges for node in edge[:2]], np.int64)
+        self.ends = ends.reshape(-1, 2)
         self.degrees: Ints = np.bincount(ends, minlength=self.n)
         first = np.append(0, self.degrees.cumsum())
         self._graph = Incidence(ends, first, ends.argsort(kind="stable"))

@@ -122,4 +122,5 @@ class Oracle(Problem):
             return Result(walk.x, walk.value, walk.moves, start, converged)
         units = np.array([move for move, _ in walk.log], np.int64).reshape(-1, 2, 2)
         gains = np.array([gain for _, gain in walk.log])
-        return Result(walk.x, walk.value, walk.moves, start, converged, units[..., 0], gains)
+        signs = units[..., 1] if self.jump else None
+        return Result(walk.x, walk.value, walk.moves, start, converged, units[..., 0], gains, signs)

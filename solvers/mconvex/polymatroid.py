@@ -240,7 +240,7 @@ class Polymatroid(Problem):
                     return moves, True
 
     def _pour(self, floor: Ints, step: int) -> tuple[Ints, int]:
-        """SUBMODULAR_GREEDY_SRA: from `floor`, add blocks of `step` to the cheapest open element."""
+        """SUBMODULAR_GREEDY_SRA: from `floor`, give blocks to the cheapest open element."""
         x, high, blocks, size = floor.copy(), self.upper.copy(), 0, 4 * self.n
         while left := self.total - int(x.sum()):
             plan = np.empty((2, size), np.int64)

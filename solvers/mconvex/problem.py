@@ -2,11 +2,12 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
+import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import choice, flag, integer, shown
+from ...checks import cells, choice, flag, integer, shown
 from ...errors import InputError
 from .arrays import LIMIT, Floats, Ints
 
@@ -17,7 +18,9 @@ class Result:
 
     `converged` is false only if `max_moves` ended the search while a move still gained. With
     `record=True`, row t of `path` names the elements (from, to) of move t, and `gains[t]` is
-    by how much it lowered the value.
+    by how much it lowered the value. A jump M-convex function's move may raise or lower both, or
+    one element twice, so row t of `signs` says by +1 or −1 which way each went. `edges` is the
+    subgraph of a `GraphFactor`.
     """
 
     x: Ints
@@ -27,13 +30,29 @@ class Result:
     converged: bool = True
     path: Ints | None = None
     gains: Floats | None = None
+    signs: Ints | None = None
+    edges: list[tuple[Any, ...]] | None = None
+
+    def points(self) -> Ints:
+        """The points that a recorded descent passed, one a row, from `start` to `x`."""
+        if self.path is None:
+            raise InputError("this result has no path. Call minimize with record=True.")
+        cells("the points of this path", len(self.path) + 1, len(self.x))
+        steps = np.zeros((len(self.path) + 1, len(self.x)), np.int64)
+        steps[0], rows = self.start, np.arange(1, len(steps))[:, None]
+        np.add.at(steps, (rows, self.path), (-1, 1) if self.signs is None else self.signs)
+        return steps.cumsum(axis=0)
 
 
 class Problem(ABC):
-    """A function to minimise over integer points with `n` coordinates that sum to `total`."""
+    """A function to minimise over integer points with `n` coordinates that sum to `total`.
+
+    It is M-convex, unless `jump` is true. Then moves may change the sum, and `total` is None.
+    """
 
     n: int
-    total: int
+    total: int | None
+    jump: bool = False
     methods: ClassVar[tuple[str, ...]] = ("auto", "descent", "scaling", "greedy")
 
     @abstractmethod
@@ -67,6 +86,8 @@ def minimize(
     - "scaling" moves large blocks first; its time grows with the logarithm of that distance.
     - "auto" descends for a while, and turns to scaling if the minimiser is still far.
     - "greedy" ignores the prediction and hands out units one by one from the lower bounds.
+
+    `problem.methods` lists those that a problem has.
 
     `max_moves` stops a descent early, and `record` keeps its moves. With either, "auto" means
     "descent".

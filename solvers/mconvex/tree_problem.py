@@ -26,6 +26,8 @@ class TreeProblem(Problem):
     `parent`, `lower` and `upper` have an entry for each node; a missing bound is ±10¹⁸.
     """
 
+    total: int
+
     _even = True
 
     def __init__(

@@ -97,7 +97,7 @@ def edge_names(graph: Graph) -> list[str]:
 
 def _spellings(graph: Graph) -> Iterator[list[set[Hashable]]]:
     """Each way to name the edges, as the words that may stand for every one of them."""
-    ids = {node: as_text(name) or node for node, name in graph.nodes(data="id")}
+    ids = {node: as_text(data.get("id")) or node for node, data in graph.nodes(data=True)}
     for names in ({node: node for node in graph}, ids):
         words = {node: _words(name) for node, name in names.items()}
         for either_way in (False, True):
@@ -111,7 +111,7 @@ def _spellings(graph: Graph) -> Iterator[list[set[Hashable]]]:
                 for u, v, twin in _numbered(graph)
             ]
     for attribute in ("name", "id", "label"):
-        yield [{_words(as_text(name))} for *_, name in graph.edges(data=attribute)]
+        yield [{_words(as_text(data.get(attribute)))} for *_, data in graph.edges(data=True)]
 
 
 def match_edges(table: Matrix, graph: Graph) -> list[int]:

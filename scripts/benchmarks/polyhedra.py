@@ -72,7 +72,8 @@ def by_wolfe(z: Floats, ends: list[tuple[int, int]], nodes: int) -> Floats:
         vertex[tree] += 1.0
         return vertex
 
-    points, weights = lowest(-z)[None], np.ones(1)
+    points: Floats = lowest(-z)[None]
+    weights: NDArray[Any] = np.ones(1)
     while True:
         x = weights @ points
         vertex = lowest(x)
@@ -145,7 +146,8 @@ def steps() -> None:
 
 
 def ring_with_chords() -> "nx.Graph[int]":
-    graph, rng = nx.cycle_graph(197), np.random.default_rng(0)
+    graph: nx.Graph[int] = nx.cycle_graph(197)
+    rng = np.random.default_rng(0)
     while graph.number_of_edges() < 245:
         node = int(rng.integers(197))
         graph.add_edge(node, (node + int(rng.integers(2, 20))) % 197)

@@ -53,10 +53,11 @@ class Divergence:
 
             # At the levels of any point with the right sum, the answer's level is bracketed.
             share = (total - lower[part].sum()) / (upper - lower)[part].sum()
-            levels = (self._slope(lower + share * (upper - lower)) - slope)[part]
+            between: Floats = lower + share * (upper - lower)
+            levels = (self._slope(between) - slope)[part]
             levels = levels[(upper > lower)[part] & np.isfinite(levels)]
             if not levels.size:
-                return (lower + share * (upper - lower))[part]
+                return between[part]
             low, high = float(levels.min()), float(levels.max())
             if excess(low) >= 0.0:
                 return point(low)

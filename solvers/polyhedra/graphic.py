@@ -53,8 +53,8 @@ class GraphicBase(Base):
                 f"of k ≤ {rank} edges."
             )
         self.k = rank if k is None else integer("k, the number of edges in a forest,", k, 1, rank)
-        bridges = set(map(frozenset, nx.bridges(plain))) if self.k == rank else set()
-        lower = np.array([frozenset(pair) in bridges for pair in pairs], float)
+        forced: set[Any] = set(nx.bridges(plain)) if self.k == rank else set()
+        lower = np.array([pair in forced or pair[::-1] in forced for pair in pairs], float)
         super().__init__(self.k, lower, (self._ends[:, 0] != self._ends[:, 1]).astype(float))
 
     def _vertex(self, order: Indices) -> Floats:

@@ -22,15 +22,15 @@ Records = NDArray[Any]
 NODE = np.dtype(
     [
         ("room", np.float64),  # What the node can still take.
-        ("first", np.int32),  # Its first arc, or −1.
-        ("via", np.int32),  # The arc by which a search reached it.
-        ("queue", np.int32),  # The search's queue, which borrows a place in each record.
-        ("group", np.int32),  # Its parent in a union–find forest.
+        ("first", np.int64),  # Its first arc, or −1.
+        ("via", np.int64),  # The arc by which a search reached it.
+        ("queue", np.int64),  # The search's queue, which borrows a place in each record.
+        ("group", np.int64),  # Its parent in a union–find forest.
         ("closed", np.bool_),  # Searches keep out: it is the root, or already reached.
     ],
     align=True,
 )
-ARC = np.dtype([("held", np.float64), ("node", np.int32), ("next", np.int32)], align=True)
+ARC = np.dtype([("held", np.float64), ("node", np.int64), ("next", np.int64)], align=True)
 
 DUST = 1e-14
 """Less weight than this is not worth moving."""
@@ -66,7 +66,7 @@ def push(nodes: Records, arcs: Records, source: int, amount: float) -> tuple[flo
             v = nodes[place].queue
             place += 1
             if nodes[v].room > DUST:
-                moved, w = min(amount, nodes[v].room), np.int64(v)
+                moved, w = min(amount, nodes[v].room), v
                 while w != source:
                     moved, w = min(moved, arcs[nodes[w].via].held), arcs[nodes[w].via].node
                 w = v
@@ -111,7 +111,7 @@ def admit(nodes: Records, arcs: Records, x: Floats, start: int, stop: int) -> fl
         arc = nodes[v].first
         while arc >= 0:
             # No more than 1 fits, and a huge weight would swallow the digits of what does.
-            u, weight = np.int64(arcs[arc ^ 1].node), min(x[arc >> 1], 2.0)
+            u, weight = arcs[arc ^ 1].node, min(x[arc >> 1], 2.0)
             if weight > 0.0 and (u < v or (u == v and arc & 1)):
                 if find(nodes, u) == v:
                     rest += weight
@@ -121,7 +121,7 @@ def admit(nodes: Records, arcs: Records, x: Floats, start: int, stop: int) -> fl
                     if left > DUST:
                         rest += left
                         for place in range(reached):
-                            nodes[find(nodes, np.int64(nodes[place].queue))].group = v
+                            nodes[find(nodes, nodes[place].queue)].group = v
             arc = arcs[arc].next
         nodes[v].closed = False
     return rest
@@ -143,7 +143,7 @@ def most_violated(
     for v in range(len(nodes)):
         rank += nodes[v].group != v
     for e in range(len(x)):
-        u, v = np.int64(arcs[2 * e].node), np.int64(arcs[2 * e + 1].node)
+        u, v = arcs[2 * e].node, arcs[2 * e + 1].node
         inside[e] = x[e] >= 0.0 and find(nodes, u) == find(nodes, v)
         spanned += x[e] if inside[e] else 0.0
         others += 0.0 if inside[e] else max(x[e], 0.0)

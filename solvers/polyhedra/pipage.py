@@ -21,7 +21,7 @@ def _transfer(nodes: Records, arcs: Records, giver: int, taker: int) -> float:
     """Move all the weight that can go from one edge at the root to another, and return it."""
     offered, v = arcs[giver].held, arcs[giver].node
     nodes[v].room += offered
-    left = push(nodes, arcs, np.int64(arcs[taker].node), offered)[0]
+    left = push(nodes, arcs, arcs[taker].node, offered)[0]
     nodes[v].room -= left
     arcs[giver].held = left
     arcs[taker].held += offered - left
@@ -56,7 +56,7 @@ def _join(nodes: Records, arcs: Records, rooted: Indices, v: int, stack: Indices
     rooted[v], nodes[v].closed = 1, True
     arc = nodes[v].first
     while arc >= 0:
-        far, weight = np.int64(arcs[arc ^ 1].node), arcs[arc].held
+        far, weight = arcs[arc ^ 1].node, arcs[arc].held
         arcs[arc].held = 0.0
         if not rooted[far]:
             if weight > DUST:
@@ -98,7 +98,7 @@ def _grow(
             continue
         if arcs[edge].held >= _WHOLE:
             share[edge >> 1] = 1.0
-            top, edge = _join(nodes, arcs, rooted, np.int64(arcs[edge].node), stack, top), -1
+            top, edge = _join(nodes, arcs, rooted, arcs[edge].node, stack, top), -1
             continue
         other = _partner(nodes, arcs, rooted, edge)
         place = top
@@ -130,6 +130,6 @@ def round_forest(nodes: Records, arcs: Records, rng: np.random.Generator) -> Flo
     while not _grow(nodes, arcs, rooted, stack, state, rng.random(block), share):
         pass
     # What is left is a forest already. Systematic sampling picks a whole number of its bridges.
-    marks = np.floor(share.cumsum() + rng.random())
+    marks: Floats = np.floor(share.cumsum() + rng.random())
     marks[1:] -= marks[:-1].copy()
     return marks

@@ -71,7 +71,8 @@ class SetFunction:
         value = self.f(members.copy())
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
             value = value.item()
-        if not isinstance(value, int | float | numbers.Real) or not abs(value) <= LARGEST:
+        real = isinstance(value, int | float | numbers.Real)
+        if not real or not abs(value) <= LARGEST:
             raise InputError(
                 f"f({shown(members)}) is {shown(value)}; f must give a finite number for every "
                 f"set, at most {LARGEST:g} in size."

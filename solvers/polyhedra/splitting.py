@@ -80,7 +80,7 @@ def _split(
             continue
         for place, e in enumerate(part):
             for side in range(2):
-                v = np.int64(arcs[2 * place + side].node)
+                v = arcs[2 * place + side].node
                 ends[e, side] = v if inside[place] else find(nodes, v)
         middle = 0
         for place in range(size):

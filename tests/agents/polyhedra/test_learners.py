@@ -1,7 +1,7 @@
 """The guarantees, on the expected loss: that of the agent's fractional point."""
 
 import dataclasses
-import tracemalloc
+import sys
 
 import gymnasium
 import networkx as nx
@@ -148,10 +148,9 @@ def test_without_a_choice_there_is_no_regret(agent):
 @slow
 def test_a_million_rounds_neither_underflow_nor_fill_memory():
     play(make("Experts", horizon=2), "rftl-entropy")
-    tracemalloc.start()
-    regret, bound, agent = play(make("Experts", horizon=10**6), "rftl-entropy")
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
+    env, blocks = make("Experts", horizon=10**6), sys.getallocatedblocks()
+    regret, bound, agent = play(env, "rftl-entropy")
+    assert sys.getallocatedblocks() - blocks < 5000
     assert 0 < regret < bound
     assert agent.point.sum() == pytest.approx(1)
-    assert peak < 2 * 10**6
+    assert np.isfinite(agent._dual).all()

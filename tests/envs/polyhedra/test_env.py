@@ -79,6 +79,16 @@ def test_oracles_predict_the_next_loss_and_leave_the_stream_alone():
     assert (observed(env, "prediction")[:-1] == -2 * losses[5:9]).all()
 
 
+def test_edge_columns_are_matched_in_any_order_and_direction(tmp_path):
+    graph, rng = nx.wheel_graph(13), np.random.default_rng(0)
+    losses, order = rng.integers(9, size=(3, 24)), rng.permutation(24)
+    header = ",".join("{1}-{0}".format(*list(graph.edges)[edge]) for edge in order)
+    np.savetxt(tmp_path / "edges.csv", losses[:, order], "%d", ",", header=header, comments="")
+    for data in (tmp_path / "edges.csv", losses):
+        assert (observed(make("SpanningTree", graph=graph, data=data))[1:] == losses).all()
+    assert (observed(make("KForest", n=3, data=losses[:, :3]))[1:] == losses[:, :3]).all()
+
+
 def test_f_may_be_a_path_or_a_polyhedron(tmp_path, monkeypatch):
     (tmp_path / "my_ranks.py").write_text("def pairs(members):\n    return min(2, len(members))")
     monkeypatch.chdir(tmp_path)

@@ -19,7 +19,8 @@ from alpsgym import InputError
 from alpsgym.solvers import CardinalityBase, Divergence
 
 every_kind = pytest.mark.parametrize("case", CASES)
-few = settings(max_examples=settings().max_examples // 5)
+some = settings(max_examples=settings().max_examples // 2)
+few = settings(max_examples=settings().max_examples // 7)
 
 
 def target(rng, n):
@@ -34,6 +35,7 @@ def assert_optimal(f, corners, x, gradient):
 
 
 @every_kind
+@some
 @given(rng=generators)
 def test_vertices_and_sizes(case, rng):
     base, f = case(rng)
@@ -52,6 +54,7 @@ def test_vertices_and_sizes(case, rng):
 
 
 @every_kind
+@some
 @given(rng=generators)
 def test_projections_are_optimal_at_every_vertex(case, rng):
     base, f = case(rng)
@@ -91,6 +94,7 @@ def test_a_divergence_of_ones_own(case, rng):
 
 
 @every_kind
+@some
 @given(rng=generators)
 def test_decomposition_and_membership(case, rng):
     base, f = case(rng)

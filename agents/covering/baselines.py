@@ -1,0 +1,40 @@
+"""The two simple rules: ignore the oracle, or obey it."""
+
+import numpy as np
+
+from ... import checks
+from ...envs.covering.setting import CoveringSetting
+from ...envs.setting import Observation
+from ...solvers.covering.arrays import Floats
+from .base import cheapest
+
+
+class Greedy:
+    """Buys the cheapest member of an unmet constraint, whole, and ignores the oracle.
+
+    The first listed wins a tie. Where one member is not enough, it goes on by price for the share
+    covered. Its purchases are whole already, so `integral` changes nothing.
+    """
+
+    factor = 1.0
+    """What a predicted member counts at, times its price."""
+
+    def __init__(
+        self, setting: CoveringSetting, rng: np.random.Generator, integral: bool = True
+    ) -> None:
+        checks.flag("integral", integral)
+        self._setting = setting
+
+    def act(self, observation: Observation) -> Floats:
+        arrival, action = self._setting.arrival(observation), np.zeros(self._setting.sparsity)
+        action[arrival.places] = cheapest(arrival, arrival.levels, arrival.prices, self.factor)
+        return action
+
+    def learn(self, observation: Observation) -> None:
+        pass
+
+
+class Follow(Greedy):
+    """Buys the cheapest predicted member of an unmet constraint; is greedy where there is none."""
+
+    factor = 0.0

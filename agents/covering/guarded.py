@@ -1,0 +1,76 @@
+"""A practical rule that learns how far to trust the oracle, with a worst-case bound."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import checks
+from ...envs.covering.setting import Arrival, CoveringSetting
+from ...envs.setting import Observation
+from ...solvers.covering import Holding, OnlineCover
+from ...solvers.covering.arrays import Floats
+from ...solvers.covering.constraints import SLACK
+from .base import Planner, cheapest
+
+
+class Guarded(Planner):
+    """Greedy with a discount on predicted members while the oracle earns it, behind a guard.
+
+    It tracks what `greedy` and `follow` would have cost. While `follow` is within `patience` times
+    `greedy`, predicted members count at `discount` times their price. The paper's algorithm runs
+    in the shadow with `eta`. A purchase is made only if all the rule's purchases then cost at most
+    `budget` times the shadow's levels; otherwise the members rise to those levels.
+    """
+
+    def __init__(
+        self,
+        setting: CoveringSetting,
+        rng: np.random.Generator,
+        eta: float = 0.5,
+        budget: float = 3.0,
+        discount: float = 0.1,
+        patience: float = 2.0,
+        integral: bool = False,
+    ) -> None:
+        super().__init__(setting, rng, integral)
+        self._budget = checks.number("budget", budget, 0, 1e6)
+        self._discount = checks.number("discount", discount, 0, 1)
+        self._patience = checks.number("patience", patience, 0, 1e6)
+        self._shadow = OnlineCover(setting.objective, eta, setting.sparsity)
+        self._holdings = [Holding(setting.objective) for _ in range(4)]
+
+    def _plan(self, arrival: Arrival, observation: Observation) -> Floats:
+        members, shadow = arrival.members, self._shadow
+        planned, purchases, greedy, follow = self._holdings
+        if (columns := self._setting.columns(observation)) is not None:
+            shadow.renew(columns)
+            for holding in self._holdings:
+                holding.renew(columns)
+        shadow.add(members, arrival.coefficients, arrival.predicted)
+        for rival, factor in ((greedy, 1.0), (follow, 0.0)):
+            if _unmet(arrival, rival):
+                rival.set(
+                    members, cheapest(arrival, rival.x[members], rival.slopes(members), factor)
+                )
+        if _unmet(arrival, planned):
+            trusted = follow.value <= self._patience * greedy.value
+            held, factor = planned.x[members], self._discount if trusted else 1.0
+            levels = cheapest(arrival, held, planned.slopes(members), factor)
+            bought = members[levels > held]
+            purchases.set(bought, np.ones(len(bought)))
+            if purchases.value > self._budget * shadow.value:
+                purchases.set(bought, np.zeros(len(bought)))
+                levels = np.maximum(held, shadow.levels(members))
+            planned.set(members, levels)
+        return planned.x[members]
+
+    def bound(self, scores: dict[str, Any]) -> float | None:
+        """(budget^(1/k) + 1)ᵏ times the shadow's bound; k is 1 unless the objective is convex."""
+        ratio, k = self._shadow.bound, self._setting.objective.degree
+        if ratio is None or k is None:
+            return None
+        return self._guarantee(ratio * (self._budget ** (1 / k) + 1) ** k)
+
+
+def _unmet(arrival: Arrival, holding: Holding) -> bool:
+    return bool(arrival.coefficients @ holding.x[arrival.members] < 1 - SLACK)

@@ -1,0 +1,38 @@
+"""The paper's algorithm as an agent."""
+
+from typing import Any
+
+import numpy as np
+
+from ...envs.covering.setting import Arrival, CoveringSetting
+from ...envs.setting import Observation
+from ...solvers.covering import OnlineCover
+from ...solvers.covering.arrays import Floats
+from .base import Planner
+
+
+class PrimalDual(Planner):
+    """Kevi and Thắng's Algorithm 1: all members rise, and the predicted faster the lower `eta` is.
+
+    `eta`, in (0, 1], is the doubt in the oracle. `integral=true` rounds the levels online.
+    """
+
+    def __init__(
+        self,
+        setting: CoveringSetting,
+        rng: np.random.Generator,
+        eta: float = 0.5,
+        integral: bool = False,
+    ) -> None:
+        super().__init__(setting, rng, integral)
+        self._cover = OnlineCover(setting.objective, eta, setting.sparsity)
+
+    def _plan(self, arrival: Arrival, observation: Observation) -> Floats:
+        if (columns := self._setting.columns(observation)) is not None:
+            self._cover.renew(columns)
+        self._cover.add(arrival.members, arrival.coefficients, arrival.predicted)
+        return self._cover.levels(arrival.members)
+
+    def bound(self, scores: dict[str, Any]) -> float | None:
+        """4λ/(1 − μ)·ln(1 + 2d²/η), for the objective's smoothness (λ, μ)."""
+        return self._guarantee(self._cover.bound)

@@ -1,0 +1,201 @@
+"""Load balancing on unrelated machines."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ... import checks
+from ...errors import InputError
+from ...solvers.covering import Polynomial, Solution, solve_makespan
+from ...solvers.covering.arrays import Flags, Floats, Ints
+from ...solvers.covering.assignment import relax_makespan
+from ..formats.jobs import read_jobs
+from ..setting import Observation
+from ..spaces import box
+from . import kernels, picture
+from .base import MAX_HORIZON, Stream
+from .jobs import JobEnv
+from .setting import BalancingSetting
+
+
+class LoadBalancing(JobEnv[BalancingSetting]):
+    """Share each job among machines that differ from job to job, and finish them all early.
+
+    Agents work on the sum of the loads to the power k = max(2, ceil(log2 n)). Its k-th root is
+    within a factor of 2 of the makespan. A generated time is the product of the job's size, from
+    1 to 5, the machine's slowness, from 1 to 2, and a factor for the pair, from 1 to 4.
+
+    Observation:
+        times: The job's time on each machine, or 0 where it cannot run.
+        coefficients: 1 for each machine that can take the job.
+        loads: Each machine's load so far.
+        prices: The growth in the loads' k-norm if a machine takes the whole job.
+        prediction: 1 for the machine that the oracle advises. Agents take a value above 0.5 as 1.
+        step: The number of jobs placed.
+    Action:
+        Each machine's share of the job, from 0 to 1. The shares must sum to 1 or more, and a
+        surplus is run too. A shortfall goes to the machine of least price, as a repair.
+    Cost:
+        The makespan: the largest load. The benchmark is the best split of all jobs, a lower bound.
+    Settings:
+        order: `file`, or `random` for a new order with each seed.
+    Data:
+        A Braun matrix. A table or an array of jobs x machines, where a blank or inf bars a machine.
+        A table with the columns `job`, `machine` and `time`. Or sizes alone: a column `size`, or
+        an SWF log, in which a job's size is its run time times its processors.
+    """
+
+    stream_keys = ("times", "coefficients", "prediction", "step")
+    cost_label = "makespan"
+    exact_benchmark = False
+
+    def __init__(
+        self,
+        *,
+        n: int = 8,
+        horizon: int = 100,
+        structure: int = 0,
+        data: Any = None,
+        window: Any = None,
+        order: str = "file",
+        speeds: Any = None,
+        **common: Any,
+    ) -> None:
+        from scipy.sparse import eye_array
+
+        super().__init__(**common)
+        if data is None:
+            self._unused("window order speeds", "without data")
+            horizon = checks.integer("horizon", horizon, 1, MAX_HORIZON)
+            self._generate(checks.integer("n", n, 1, 2**16), horizon, structure)
+        else:
+            self._unused("structure", "with data")
+            self._read(data, n, speeds)
+            horizon = self._play_through(len(self.times), window, order)
+        m = checks.integer("the number of machines", len(self.machines), 1, 2**16)
+        power = max(2, math.ceil(math.log2(m)))
+        setting = BalancingSetting(
+            horizon=horizon,
+            objective=Polynomial(eye_array(m), power),
+            sparsity=m,
+            machines=m,
+            power=power,
+            unit=float(self.times.min(axis=1).mean()) or 1.0,
+        )
+        finite = np.where(np.isinf(self.times), 0, self.times)
+        longest = finite.max()
+        heaviest = longest * horizon if self.generated else finite.sum(axis=0).max()
+        observation = {
+            "times": box(0, longest, m),
+            "coefficients": box(0, 1, m),
+            "loads": box(0, heaviest * (1 + 1e-6), m),
+            "prices": box(0, longest, m),
+            "prediction": box(0, 1, m),
+            "step": box(0, horizon, 1),
+        }
+        self._declare(setting, observation, box(0, 1, m))
+        self._read_predictions()
+        self._scratch = np.zeros((5, m))
+
+    def _generate(self, m: int, horizon: int, structure: int) -> None:
+        rng = np.random.default_rng(checks.integer("structure", structure, 0, 2**63))
+        count = min(20 * horizon, 2**21 // m)
+        slowness, sizes = rng.uniform(1, 2, m), rng.uniform(1, 5, (count, 1))
+        self.times: Floats = sizes * slowness * rng.uniform(1, 4, (count, m))
+        self.jobs, self.machines = range(horizon), range(m)
+        self._draw_from(count)
+
+    def _read(self, data: Any, n: int, speeds: Any) -> None:
+        stated = checks.integer("n", n, 1, 2**16) if "n" in self.given else None
+        found = read_jobs(data, self.reading, stated)
+        self.times, self.jobs = np.ascontiguousarray(found.times), found.names
+        if found.machines is None:
+            rates = self._speeds(speeds, n)
+            checks.cells("the times (jobs × n)", len(self.times), len(rates))
+            self.times, self.machines = self.times / rates, range(len(rates))
+            return
+        self._unused("speeds", "when the data has a time for each machine")
+        self.machines, self.resolved["n"] = found.machines, len(found.machines)
+        if stated not in (None, len(found.machines)):
+            raise InputError(f"n is {n}, but the data has {len(self.machines)} machines. Omit n.")
+
+    def _begin(self) -> None:
+        super()._begin()
+        self.loads = np.zeros(self.setting.machines)
+
+    def _observe(self) -> Observation:
+        t, shown = self.t, np.zeros((6, len(self.loads)))
+        row = self.stream.item(t) if t < len(self.stream) else -1
+        kernels.show_job(self.times, row, self.loads, self.setting.power, shown)
+        shown[5, 0] = t
+        return {
+            "times": shown[0],
+            "coefficients": shown[1],
+            "loads": shown[2],
+            "prices": shown[3],
+            "prediction": self.write_prediction(self.advice, t, shown[4]),
+            "step": shown[5, :1],
+        }
+
+    def _play(self, action: Floats) -> float:
+        row, power = self.stream.item(self.t), self.setting.power
+        cost, fault = kernels.assign(
+            self.times, row, self.loads, power, action, self.strict, self._scratch
+        )
+        if fault:
+            self._repair(kernels.FAULTS[fault])
+        self.shares = action
+        return cost
+
+    def _times(self, stream: Stream) -> Floats:
+        checks.cells("the times in hindsight (horizon × n)", len(stream), len(self.machines))
+        return np.asarray(self.times[stream])
+
+    def _allowed(self, stream: Stream) -> Flags:
+        return np.isfinite(self._times(stream))
+
+    def _job(self, stream: Stream) -> Ints:
+        return np.arange(len(stream)) if self.generated else stream
+
+    def _options(self) -> list[str]:
+        return [str(name) for name in self.machines]
+
+    def _solve(self, stream: Stream) -> Solution:
+        return solve_makespan(self._times(stream), self.effort)
+
+    def _value(self, stream: Stream, chosen: Flags) -> float:
+        taken = chosen.reshape(len(stream), -1)
+        return float(np.where(taken, self._times(stream), 0).sum(axis=0).max())
+
+    def _alone(self, stream: Stream) -> Floats:
+        return self._times(stream).ravel()
+
+    def _lesson(self, stream: Stream) -> Floats:
+        return relax_makespan(self._times(stream))[2]
+
+    def _apply(self, stream: Stream, lesson: Floats) -> Floats:
+        """A job's time, weighted by the machine's mean dual price."""
+        return (self._times(stream) * lesson).ravel()
+
+    def _arriving(self, stream: Stream, step: int) -> Observation:
+        allowed = np.isfinite(times := self.times[stream[step]])
+        return {"times": np.where(allowed, times, 0.0), "coefficients": allowed * 1.0}
+
+    def decisions(self) -> dict[str, Any]:
+        if not self.t:
+            return {}
+        (step, job), used = self._last(), np.flatnonzero(self.shares)
+        return {
+            "job": job,
+            "machine": [self.machines[i] for i in used],
+            "share": self.shares[used],
+            "load": self.loads[used],
+            "predicted": self._prediction(step)[used],
+        }
+
+    def _scene(self) -> picture.Scene:
+        times = self._arriving(self.stream, self._last()[0])["times"]
+        panel = picture.Loads(self.loads, self.shares * times, self._options())
+        bars = self._bars(times, "time")
+        return picture.Scene(bars, panel, self.ledger, self.setting.horizon, self.cost_label)

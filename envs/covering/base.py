@@ -1,0 +1,265 @@
+"""What all covering environments share: the stream, the oracles and hindsight."""
+
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import checks
+from ...errors import InputError
+from ...solvers.covering import Solution
+from ...solvers.covering.arrays import Flags, Floats, Ints
+from ...solvers.covering.constraints import Constraints
+from ..base import ORACLE, OnlineEnv
+from ..setting import Observation
+from . import kernels, picture
+from .setting import CoveringSetting
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+S = TypeVar("S", bound=CoveringSetting)
+Stream = NDArray[Any]
+"""What arrives in an episode, with an entry or a row for each step."""
+
+ORACLES = ("optimal", "noisy", "rounded", "adversarial", "learned", "none")
+MAX_HORIZON = 10**7
+LESSONS = 8
+"""The number of instances that the learned oracle is fitted to."""
+
+
+class Advice(NamedTuple):
+    """An episode's constraints, and a flag for each of their entries that is predicted."""
+
+    rows: Constraints
+    flags: Flags
+
+
+class CoveringEnv(OnlineEnv[S]):
+    """Meet each constraint as it arrives. Purchases are final, and an oracle gives advice.
+
+    Settings:
+        oracle: `optimal`, `noisy`, `rounded`, `adversarial`, `learned` or `none`. The default is
+            `noisy` on generated instances, and `none` with data.
+        noise: The chance that `noisy` drops each part of the best solution.
+        predictions: Your own advice instead of an oracle: a file, a table or a list, or a function
+            from the observation's entries that describe the arrival to a flag for each member.
+        effort: Multiplies the limits on the work of solving the instance in hindsight.
+    """
+
+    exact_benchmark = True
+    """Whether a proven optimum replaces the lower bound as the benchmark."""
+
+    def __init__(
+        self,
+        *,
+        oracle: str | None = None,
+        noise: float = 0.2,
+        predictions: Any = None,
+        effort: float = 1.0,
+        **common: Any,
+    ) -> None:
+        super().__init__(**common)
+        self.generated = self.given.get("data") is None
+        self.noise = checks.number("noise", noise, 0, 1)
+        self.effort = checks.number("effort", effort, 0, 1e6)
+        self.predictions = predictions
+        self.oracle: str | None = None
+        if predictions is not None:
+            self._unused("oracle noise", "with predictions")
+        else:
+            default = "noisy" if self.generated else "none"
+            name = default if oracle is None else oracle
+            self.oracle = self.resolved["oracle"] = checks.choice("oracle", name, ORACLES)
+            if self.oracle == "none" and oracle is None:
+                self._unused("noise", "without oracle=noisy")
+        if self.oracle == "learned" and not self.generated:
+            raise InputError(
+                "oracle=learned is fitted to other instances of a generator, so it cannot be used "
+                "with data. Give predictions= from a model of your own, or choose another oracle."
+            )
+        self.advice: Advice | None = None
+        self._plan = (0, 0, kernels.IN_ORDER)
+
+    # What a subclass supplies.
+
+    @abstractmethod
+    def _constraints(self, stream: Stream) -> Constraints:
+        """The stream as constraints."""
+
+    @abstractmethod
+    def _solve(self, stream: Stream) -> Solution:
+        """The best solution of those constraints that can be found."""
+
+    @abstractmethod
+    def _value(self, stream: Stream, chosen: Flags) -> float:
+        """The cost of whole resources."""
+
+    @abstractmethod
+    def _alone(self, stream: Stream) -> Floats:
+        """The cost of each resource by itself."""
+
+    @abstractmethod
+    def _lesson(self, stream: Stream) -> Floats:
+        """What the learned oracle takes from one solved instance. Lessons are averaged."""
+
+    @abstractmethod
+    def _apply(self, stream: Stream, lesson: Floats) -> Floats:
+        """The learned oracle's rank of each resource: the lower, the likelier to be needed."""
+
+    @abstractmethod
+    def _arriving(self, stream: Stream, step: int) -> Observation:
+        """The entries of a step's observation that describe what arrives."""
+
+    @abstractmethod
+    def _users(self, stream: Stream) -> Flags:
+        """The resources that the user's table of predictions names."""
+
+    @abstractmethod
+    def _scene(self) -> picture.Scene:
+        """What the picture shows."""
+
+    # The stream.
+
+    def _draw_from(self, pool: int) -> None:
+        """Let each step draw one of this many rows."""
+        self._plan = (0, pool, kernels.DRAWN)
+
+    def _play_through(self, length: int, window: Any, order: str) -> int:
+        """Let the steps go through a window of this many rows. Return the horizon."""
+        span, shuffled = (
+            self._span(window, length),
+            checks.choice("order", order, ("file", "random")),
+        )
+        self._plan = (span.start, length, kernels.SHUFFLED * (shuffled == "random"))
+        return int(span.stop - span.start)
+
+    def orders(self, keys: Ints) -> Ints:
+        """The rows that arrive in the episode of each key."""
+        orders = np.empty((len(keys), self.setting.horizon), np.int64)
+        kernels.arrange(keys, *self._plan, orders)
+        return orders
+
+    def _stream(self, key: int) -> Stream:
+        return self.orders(np.array([key], np.int64))[0]
+
+    def _begin(self) -> None:
+        self.stream = self._stream(self.key)
+        self.advice = None if self.oracle == "none" else self.once("advice", self._advise)
+
+    def _finished(self) -> bool:
+        return self.t >= len(self.stream)
+
+    def advice_for(self, key: int) -> Advice | None:
+        """The advice in the episode of this key, to which the environment is set."""
+        self.key, self._per_episode = key, {}
+        self._begin()
+        return self.advice
+
+    # Oracles and hindsight.
+
+    def hindsight(self, steps: int | None = None) -> Solution:
+        """The best whole solution found for the first steps, or for all, with its lower bound."""
+        stream = self.stream[:steps]
+        whole = len(stream) == len(self.stream) and not self.setting.exclusive
+        seeded = self.generated or (self._plan[2] == kernels.SHUFFLED and not whole)
+        return self.once(("solution", len(stream)), lambda: self._solve(stream), seeded=seeded)
+
+    def _advise(self) -> Advice:
+        stream, rng = self.stream, self.generator(ORACLE)
+        rows = self._constraints(stream)
+        members, nothing = rows.members, np.zeros(rows.n, np.bool_)
+        if callable(self.predictions):
+            return Advice(rows, self._ask(self.predictions, rows))
+        if self.oracle == "adversarial":
+            return Advice(rows, _dearest(rows, self._alone(stream)))
+        if self.oracle is None:
+            chosen = self._users(stream)
+        elif self.oracle == "learned":
+            lesson = self.once("lesson", self._fit, seeded=False)
+            ranks = self._apply(stream, lesson)
+            likely = nothing if self.setting.exclusive else ranks < -0.5
+            chosen = rows.complete(likely, ranks[members])
+        elif self.oracle == "rounded":
+            x = self.hindsight().relaxed
+            drawn = nothing if self.setting.exclusive else rng.random(rows.n) < x
+            chosen = rows.complete(drawn, rng.exponential(size=len(members)) / (x[members] + 1e-30))
+        else:
+            kept = rng.random(rows.n) >= (self.noise if self.oracle == "noisy" else 0)
+            chosen = rows.complete(self.hindsight().x & kept, rng.random(len(members)))
+        return Advice(rows, chosen[members])
+
+    def _fit(self) -> Floats:
+        keys = np.random.default_rng(0x1EA2).integers(2**63, size=LESSONS).tolist()
+        return np.asarray(np.mean([self._lesson(self._stream(key)) for key in keys], axis=0))
+
+    def _ask(self, predictor: Callable[[Observation], Any], rows: Constraints) -> Flags:
+        flags = np.zeros(len(rows.members), np.bool_)
+        for step in range(len(rows)):
+            places = self._places(rows, step)
+            answer = predictor(
+                self._arriving(self.stream, step) | {"step": np.array([float(step)])}
+            )
+            try:
+                values = np.array(answer, np.float64)
+            except (TypeError, ValueError):
+                values = np.zeros(0)
+            sizes = {(self.setting.sparsity,), (len(places),)}
+            if values.shape not in sizes or not (np.abs(values - 0.5) <= 0.5).all():
+                raise InputError(
+                    f"step {step + 1}: predictions returned {checks.shown(answer)}. It must return "
+                    f"{self.setting.sparsity} numbers from 0 to 1, as an action has."
+                )
+            flags[rows.span(step)] = (
+                values if len(values) == len(places) else values[places]
+            ) > 0.5
+        return flags
+
+    def _places(self, rows: Constraints, step: int) -> Ints:
+        members = rows.members[rows.span(step)]
+        return (
+            members % self.setting.sparsity if self.setting.exclusive else np.arange(len(members))
+        )
+
+    def write_prediction(self, advice: Advice | None, step: int, zeros: Floats) -> Floats:
+        """Write a step's advice into an array of the action's shape, and return the array."""
+        if advice is not None and step < len(advice.rows):
+            zeros[self._places(advice.rows, step)] = advice.flags[advice.rows.span(step)]
+        return zeros
+
+    def _prediction(self, step: int) -> Floats:
+        return self.write_prediction(self.advice, step, np.zeros(self.setting.sparsity))
+
+    def _prediction_cost(self) -> float | None:
+        """The cost of all that was predicted so far, if that meets the constraints so far."""
+        if self.advice is None:
+            return None
+        stream = self.stream[: self.t]
+        rows = self._constraints(stream)
+        chosen = np.zeros(rows.n, np.bool_)
+        chosen[rows.members[self.advice.flags[: len(rows.members)]]] = True
+        return self._value(stream, chosen) if rows.met(chosen[rows.members]).all() else None
+
+    def _hindsight(self) -> dict[str, Any]:
+        best = self.hindsight(self.t)
+        proven = best.optimal and self.exact_benchmark
+        return {
+            "benchmark": float(best.value if proven else best.lower_bound),
+            "benchmark_kind": "optimum" if proven else "lower_bound",
+            "prediction_cost": self._prediction_cost(),
+        }
+
+    def _draw(self, figure: "Figure") -> None:
+        picture.draw(figure, self._scene())
+
+    def _text(self) -> str:
+        return picture.text(self._scene())
+
+
+def _dearest(rows: Constraints, prices: Floats) -> Flags:
+    """The entry of each constraint that costs most, and the next ones while it does not hold."""
+    size = len(rows.members)
+    apart = Constraints(size, rows.starts, np.arange(size), rows.coefficients)
+    return apart.complete(np.zeros(size, np.bool_), -prices[rows.members])

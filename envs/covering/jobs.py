@@ -1,0 +1,100 @@
+"""Jobs that arrive, each a constraint on options of its own."""
+
+from abc import abstractmethod
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ... import checks
+from ...solvers.covering.arrays import Flags, Floats, Ints, amounts
+from ...solvers.covering.constraints import Constraints
+from ..formats.advice import read_machines
+from ..formats.incidence import Names
+from ..formats.tables import Table
+from . import picture
+from .base import CoveringEnv, Stream
+from .setting import JobSetting
+
+S = TypeVar("S", bound=JobSetting)
+
+
+class JobEnv(CoveringEnv[S]):
+    """Share each job among its options.
+
+    Settings:
+        n: The number of machines, unless the data has its own.
+        horizon: The number of jobs. With data, all of them unless it is given.
+        structure: The seed of what all generated episodes share.
+        data: The jobs; see Data.
+        window: The part of the data's jobs to play, as START:STOP.
+        speeds: How fast each machine works, where the data gives a job one size. By default 1.
+    """
+
+    jobs: Names
+    """The names of the data's jobs, or of the steps."""
+    machines: Names
+
+    @abstractmethod
+    def _allowed(self, stream: Stream) -> Flags:
+        """Which options each job has."""
+
+    @abstractmethod
+    def _job(self, stream: Stream) -> Ints:
+        """Each step's place in `jobs`."""
+
+    @abstractmethod
+    def _options(self) -> list[str]:
+        """The names of the last job's options, or before any the first job's."""
+
+    def _speeds(self, speeds: Any, n: int) -> Floats:
+        """The machines' speeds. A list sets their number, unless `n` was given."""
+        listed = isinstance(speeds, list | tuple | np.ndarray) and "n" not in self.given
+        count = checks.integer("n", np.size(speeds) if listed else n, 1, 2**16)
+        self.resolved["n"] = count
+        found = amounts("speeds", 1 if speeds is None else speeds, count)
+        checks.number("each of speeds", found.min(), 1e-15)
+        return found
+
+    def _read_predictions(self) -> None:
+        """Read the user's table, once the setting is declared."""
+        if self.oracle is None and not callable(self.predictions):
+            table, jobs, machines = read_machines(
+                self.predictions, self.jobs, self.machines, self.reading
+            )
+            self._named = np.zeros((len(self.jobs), self.setting.sparsity), np.bool_)
+            self._name_options(table, jobs, machines)
+
+    def _name_options(self, table: Table, jobs: Ints, machines: Ints) -> None:
+        self._named[jobs, machines] = True
+
+    def _users(self, stream: Stream) -> Flags:
+        return self._named[self._job(stream)].ravel()
+
+    def _constraints(self, stream: Stream) -> Constraints:
+        return Constraints.choices(self._allowed(stream))
+
+    def _begin(self) -> None:
+        super()._begin()
+        self.shares = np.zeros(self.setting.sparsity)
+        """The last job's levels."""
+
+    def _last(self) -> tuple[int, Any]:
+        """The last step, or before any the first, and the name of its job."""
+        step = max(self.t - 1, 0)
+        place = step if self.generated else self._job(self.stream[step : step + 1])[0]
+        return step, self.jobs[place]
+
+    def _bars(self, prices: Floats, price_label: str) -> picture.Bars:
+        step, job = self._last()
+        places = np.flatnonzero(self._allowed(self.stream[step : step + 1]))
+        names = self._options()
+        return picture.Bars(
+            f"job {job}",
+            [names[place] for place in places],
+            np.ones(len(places)),
+            np.zeros(len(places)),
+            self.shares[places],
+            prices[places],
+            self._prediction(step)[places] > 0.5,
+            price_label,
+        )

@@ -1,0 +1,88 @@
+"""SetCover and LoadBalancing in many copies, stepped by one kernel call."""
+
+from abc import abstractmethod
+from typing import Any, TypeVar
+
+import numpy as np
+
+from ... import checks
+from ...errors import InputError
+from ...solvers.covering.arrays import Flags, Floats, Ints
+from ..setting import Observation
+from ..vector import NativeVectorEnv
+from . import kernels
+from .balancing import LoadBalancing
+from .base import CoveringEnv
+from .set_cover import SetCover
+
+E = TypeVar("E", bound=CoveringEnv[Any])
+
+
+class CoveringVector(NativeVectorEnv[E]):
+    """Each copy has a row of `state`. An oracle other than `none` is run copy by copy."""
+
+    @abstractmethod
+    def _step(self, state: Floats, actions: Floats) -> tuple[Floats, Ints]:
+        """Play the actions on this state, and return the costs and the faults."""
+
+    def _begin(self) -> None:
+        model = self.model
+        checks.cells("the copies' episodes", self.num_envs, self.setting.horizon + self.setting.n)
+        self.orders = model.orders(self.keys)
+        self.state = np.zeros((self.num_envs, self.setting.n))
+        keys = [] if model.oracle == "none" else self.keys.tolist()
+        self.advice = [model.advice_for(key) for key in keys]
+
+    def _rows(self) -> Ints:
+        over = self.t == self.setting.horizon
+        return np.full(self.num_envs, -1) if over else self.orders[:, self.t].copy()
+
+    def _shared(self) -> Observation:
+        prediction = np.zeros((self.num_envs, self.setting.sparsity))
+        for advice, row in zip(self.advice, prediction):
+            self.model.write_prediction(advice, self.t, row)
+        return {"prediction": prediction, "step": np.full((self.num_envs, 1), float(self.t))}
+
+    def _play(self, actions: Floats) -> tuple[Floats, Flags]:
+        state = self.state.copy() if self.model.strict else self.state
+        costs, faults = self._step(state, actions)
+        if self.model.strict and faults.any():
+            copy = int(np.argmax(faults > 0))
+            raise InputError(
+                f"copy {copy}, step {self.t + 1}: {kernels.FAULTS[faults[copy]]}. "
+                "With strict=false it is repaired."
+            )
+        self.state = state
+        return costs, faults > 0
+
+
+class SetCoverVector(CoveringVector[SetCover]):
+    """Copies of `SetCover`."""
+
+    single = SetCover
+
+    def _observe(self) -> Observation:
+        count, d = self.num_envs, self.setting.sparsity
+        members, shown = np.empty((count, d), np.int64), np.zeros((count, 3, d))
+        kernels.show_constraints(*self.model.arrays, self.state, self._rows(), members, shown)
+        names = ("coefficients", "levels", "prices")
+        return {"members": members, **dict(zip(names, shown.swapaxes(0, 1))), **self._shared()}
+
+    def _step(self, state: Floats, actions: Floats) -> tuple[Floats, Ints]:
+        return kernels.buy_all(*self.model.arrays, state, self._rows(), actions, self.model.strict)
+
+
+class LoadBalancingVector(CoveringVector[LoadBalancing]):
+    """Copies of `LoadBalancing`."""
+
+    single = LoadBalancing
+
+    def _observe(self) -> Observation:
+        shown = np.zeros((self.num_envs, 4, self.setting.n))
+        kernels.show_jobs(self.model.times, self._rows(), self.state, self.setting.power, shown)
+        names = ("times", "coefficients", "loads", "prices")
+        return dict(zip(names, shown.swapaxes(0, 1))) | self._shared()
+
+    def _step(self, state: Floats, actions: Floats) -> tuple[Floats, Ints]:
+        model, power = self.model, self.setting.power
+        return kernels.assign_all(model.times, self._rows(), state, power, actions, model.strict)

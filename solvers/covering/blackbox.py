@@ -1,0 +1,125 @@
+"""Any monotone set function, known only through its values."""
+
+import math
+import numbers
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ... import checks
+from ...errors import InputError
+from .arrays import Flags, Floats, Ints
+from .objectives import Objective, curvature, submodular_smoothness
+
+MAX_EXACT = 14
+_MAX_REMEMBERED = 10**5
+
+
+class SetFunction(Objective):
+    """A monotone function `f` of a sequence of indices below `n`, never negative.
+
+    Up to 14 resources, f is asked once for each subset and F is exact. Above that, F is the mean
+    over `samples` sets, which come from thresholds drawn once from `seed`, and no bound is claimed.
+    `submodular=True` is the caller's promise, on which the bound then rests.
+    """
+
+    def __init__(
+        self,
+        f: Callable[[Sequence[int]], float],
+        n: int,
+        *,
+        submodular: bool = False,
+        samples: int = 128,
+        seed: int = 0,
+    ) -> None:
+        if not callable(f):
+            raise InputError(f"f must be a function of a list of indices, not {checks.shown(f)}.")
+        self.f, self.n = f, checks.integer("n", n, 1)
+        self.submodular = checks.flag("submodular", submodular)
+        self.degree = 1 if self.submodular else None
+        self.exact = self.n <= MAX_EXACT
+        self.samples = checks.integer("samples", samples, 1)
+        checks.cells("the samples", self.samples, self.n)
+        rng = np.random.default_rng(checks.integer("seed", seed, 0, 2**63))
+        strata = (np.arange(self.samples)[:, None] + np.full(self.n, 0.5)) / self.samples
+        self._thresholds = rng.permuted(strata, axis=0)
+        self._known: dict[bytes, float] = {}
+
+    def of(self, chosen: Flags) -> float:
+        """f of the flagged resources."""
+        key = np.packbits(chosen).tobytes()
+        if key not in self._known:
+            indices = np.flatnonzero(chosen).tolist()
+            value: Any = self.f(indices)
+            if not isinstance(value, numbers.Real | np.bool_) or not 0 <= value < math.inf:
+                raise InputError(
+                    f"f({checks.shown(indices)}) is {checks.shown(value)}; "
+                    "it must be a finite number that is not negative."
+                )
+            if len(self._known) >= _MAX_REMEMBERED:
+                self._known.clear()
+            self._known[key] = float(value)
+        return self._known[key]
+
+    def subsets(self) -> Flags:
+        """Every subset as a row. Resource e is bit e of the row's number."""
+        return (np.arange(2**self.n)[:, None] >> np.arange(self.n) & 1).astype(np.bool_)
+
+    @cached_property
+    def table(self) -> Floats:
+        """f of each of `subsets()`."""
+        subsets = self.subsets()
+        table = np.array([self.of(chosen) for chosen in subsets])
+        for e in range(self.n):
+            without = np.flatnonzero(~subsets[:, e])
+            self._gain(subsets[without[np.argmin(table[without + 2**e] - table[without])]], e)
+        return table
+
+    def _gain(self, chosen: Flags, e: int) -> float:
+        """What e adds to the other flagged resources."""
+        others = chosen.copy()
+        others[e] = True
+        high = self.of(others)
+        others[e] = False
+        low = self.of(others)
+        if high < low * (1 - 1e-9):
+            raise InputError(
+                f"f is not monotone: adding {e} to {checks.shown(np.flatnonzero(others).tolist())} "
+                f"takes it from {low:g} down to {high:g}."
+            )
+        return max(high - low, 0.0)
+
+    def value(self, x: Any) -> float:
+        levels = self._levels(x)
+        if self.exact:
+            return _average(self.table, levels)
+        return math.fsum(map(self.of, self._thresholds < levels)) / self.samples
+
+    def slopes(self, x: Floats, members: Ints) -> Floats:
+        """∇F(x) for these resources alone."""
+        if self.exact:
+            gains = (np.diff(self.table.reshape(-1, 2, 2**e), axis=1).ravel() for e in members)
+            found = [_average(gain, np.delete(x, e)) for gain, e in zip(gains, members)]
+            return np.maximum(found, 0.0)
+        sets, counts = np.unique(self._thresholds < x, axis=0, return_counts=True)
+        return np.array([[self._gain(s, e) for s in sets] for e in members]) @ counts / self.samples
+
+    def gradient(self, x: Any) -> Floats:
+        return self.slopes(self._levels(x), np.arange(self.n))
+
+    @property
+    def curvature(self) -> float | None:
+        """The total curvature κ, if f is submodular."""
+        return curvature(self.gradient(0), self.gradient(1)) if self.submodular else None
+
+    def smoothness(self, eta: float, sparsity: int) -> tuple[float, float] | None:
+        kappa = self.curvature if self.exact else None
+        return None if kappa is None else submodular_smoothness(kappa)
+
+
+def _average(table: Floats, levels: Floats) -> float:
+    for level in levels:
+        table = table[::2] * (1 - level) + table[1::2] * level
+    return float(table[0])

@@ -1,0 +1,67 @@
+"""Levels bought so far, with their cost."""
+
+import numpy as np
+
+from ...errors import InputError
+from .arrays import Floats, Ints
+from .blackbox import SetFunction
+from .objectives import NO_FLOATS, Objective, Polynomial, Structured
+from .terms import Columns, move, share_a_term
+
+
+class Holding:
+    """Levels `x` and their cost `value`, changed a few resources at a time.
+
+    The methods trust their arguments: distinct members as `int64`, and levels in [0, 1].
+    """
+
+    def __init__(self, objective: Objective) -> None:
+        if not isinstance(objective, Structured | SetFunction):
+            raise InputError(
+                "the objective must be a Linear, Polynomial, Coverage, Facility or SetFunction, "
+                f"not {type(objective).__name__}."
+            )
+        self.objective = objective
+        self.x = np.zeros(objective.n)
+        self.value = 0.0
+        if isinstance(objective, SetFunction):
+            self.value = objective.value(self.x)
+        else:
+            self.terms, self.moments = objective.terms, objective.no_moments()
+            self._marks = np.zeros(len(self.moments), np.int64)
+
+    def slopes(self, members: Ints) -> Floats:
+        """The cost of each member for a unit of level."""
+        if isinstance(self.objective, SetFunction):
+            return self.objective.slopes(self.x, members)
+        slopes = np.empty(len(members))
+        move(self.terms, self.moments, self.x, members, self.x[members], slopes)
+        return slopes
+
+    def set(self, members: Ints, levels: Floats) -> float:
+        """Change the members' levels, and return what that adds to the cost."""
+        if isinstance(self.objective, SetFunction):
+            x = self.x.copy()
+            x[members] = levels
+            added = self.objective.value(x) - self.value
+            self.x[members] = levels
+        else:
+            added = move(self.terms, self.moments, self.x, members, levels, NO_FLOATS)
+        self.value += added
+        return added
+
+    def coupled(self, members: Ints) -> bool:
+        """Whether one member's level can change another's slope."""
+        if isinstance(self.objective, SetFunction):
+            return len(members) > 1
+        return share_a_term(self.terms.starts, self.terms.rows, members, self._marks)
+
+    def renew(self, columns: Columns) -> None:
+        """Put `n` new resources, at level 0, in the place of the old, whose cost stays paid.
+
+        This lets a polynomial's resources arrive with the constraints, as a job's options do.
+        """
+        if not isinstance(self.objective, Polynomial):
+            raise InputError("only a Polynomial's resources can be renewed.")
+        self.terms = self.terms._replace(**columns._asdict())
+        self.x[:] = 0

@@ -1,0 +1,244 @@
+"""Algorithm 1 of Kevi and Thắng: the checks, the bookkeeping and the dual certificate."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ... import checks
+from ...errors import InputError
+from . import flow, stepper
+from .arrays import LARGEST, Flags, Floats, Ints
+from .blackbox import SetFunction
+from .constraints import uncoverable
+from .holding import Holding
+from .objectives import Linear, Objective, spread
+from .terms import Columns
+
+_INDEX = np.dtype(np.int64)
+
+
+class Multiplier(NamedTuple):
+    """The dual variable α of one constraint's knapsack-cover inequality for the set `full`."""
+
+    constraint: int
+    full: tuple[int, ...]
+    alpha: float
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """A feasible solution of the dual of the configuration LP.
+
+    `loads[e]`, which is Σ bₑ·α, is at most `beta[e]`, and `gamma` + Σ `beta[e]` over any set is at
+    most f of that set. So `value` is at most the integer optimum.
+    """
+
+    multipliers: tuple[Multiplier, ...]
+    loads: Floats
+    beta: Floats
+    gamma: float
+
+    @property
+    def value(self) -> float:
+        """The dual objective, Σ α + γ."""
+        return math.fsum(each.alpha for each in self.multipliers) + self.gamma
+
+
+class OnlineCover:
+    """Meets covering constraints as they arrive, by raising levels that never fall.
+
+    This is Algorithm 1 of Kevi and Thắng, "Online Primal-Dual Algorithm with Predictions for
+    Non-Linear Covering Problems". Where a constraint's members share no term of the objective, an
+    event takes a few passes over them and is exact to 1e-12. Otherwise the equation is integrated.
+
+    Args:
+        objective: what the levels cost.
+        eta: the doubt in the predictions, in (0, 1]. At 1 they are ignored.
+        sparsity: the most resources in any one constraint. By default, all of them.
+        tolerance: the error allowed in one step of integration, relative to level + η/sparsity.
+            A sampled `SetFunction` raises it to 1/samples.
+        certificate: keep the dual variables, for `certificate`.
+    """
+
+    def __init__(
+        self,
+        objective: Objective,
+        eta: float = 0.5,
+        sparsity: int | None = None,
+        *,
+        tolerance: float = 1e-6,
+        certificate: bool = False,
+    ) -> None:
+        self._holding = Holding(objective)
+        self.objective, n = objective, objective.n
+        self.eta = checks.number("eta", eta, 0, 1, above=True)
+        self.sparsity = n if sparsity is None else checks.integer("sparsity", sparsity, 1)
+        self.tolerance = checks.number("tolerance", tolerance, 1e-12, 0.1)
+        if isinstance(objective, SetFunction) and not objective.exact:
+            self.tolerance = max(self.tolerance, 1 / objective.samples)
+        self.count = 0
+        """The number of constraints so far."""
+        self._certify = checks.flag("certificate", certificate)
+        if self._certify and objective.smoothness(self.eta, self.sparsity) is None:
+            raise InputError(
+                "there is no certificate for an objective whose smoothness is not known. "
+                "It needs a curvature below 1 and an exact extension; set certificate=False."
+            )
+        self._times: list[Multiplier] = []
+        self._peak, self._loads, self._seen = np.zeros(n), np.zeros(n), np.zeros(n, np.bool_)
+        self._linear = None
+        if isinstance(objective, Linear) and not self._certify:
+            self._linear = np.stack([np.zeros(n), objective.costs])
+        self._make_room(min(self.sparsity, n, 1024))
+
+    def _make_room(self, size: int) -> None:
+        self._room, self._work = size, np.zeros((stepper.ROWS, size + 1))
+        self._ones, self._nobody = np.ones(size), np.zeros(size, np.bool_)
+
+    @property
+    def x(self) -> Floats:
+        """A copy of the levels."""
+        return self.levels(np.arange(self.objective.n))
+
+    def levels(self, members: Any) -> Floats:
+        """The levels of these resources alone."""
+        found: Floats = (self._holding.x if self._linear is None else self._linear[0])[members]
+        return found
+
+    @property
+    def value(self) -> float:
+        """The cost F(x)."""
+        return self._holding.value
+
+    @property
+    def bound(self) -> float | None:
+        """The proven limit on `value` over the integer optimum, whatever the predictions."""
+        return self.objective.robustness(self.eta, self.sparsity)
+
+    @property
+    def certificate(self) -> Certificate:
+        """The dual variables so far."""
+        found = self.objective.smoothness(self.eta, self.sparsity)
+        if not self._certify or found is None:
+            raise InputError("to keep the dual variables, build OnlineCover with certificate=True.")
+        rate = 1 / (found[0] * spread(self.eta, self.sparsity))
+        alphas = tuple(each._replace(alpha=each.alpha * rate) for each in self._times)
+        gamma = 0.0 - found[1] * rate * self.value / 4
+        return Certificate(alphas, self._loads * rate, self._peak / found[0], gamma)
+
+    def add(self, members: Any, coefficients: Any = None, predicted: Any = None) -> float:
+        """Meet Σ coefficients[i]·x[members[i]] ≥ 1, and return what that adds to the cost.
+
+        The coefficients default to 1. `predicted` has a flag for each member.
+        """
+        if type(members) is np.ndarray and members.dtype is _INDEX and members.ndim == 1:
+            members = members.copy()
+        else:
+            members = self._vector("members", members, None, "iu", np.int64)
+        size = len(members)
+        if size > self._room:
+            self._make_room(size)
+        a, flags = self._ones, self._nobody
+        if coefficients is not None:
+            a = self._vector("coefficients", coefficients, size, "biuf", np.float64)
+        if predicted is not None:
+            flags = self._flags(predicted, size)
+        if self._linear is not None:
+            added = flow.add_linear(
+                self._linear, self._seen, self._work, members, a, flags, self.eta, self.sparsity
+            )
+            if added < 0:
+                raise self._refusal(members, a)
+            self._holding.value += added
+        elif flow.fault(members, a, self.sparsity, self._seen)[0] != flow.FINE:
+            raise self._refusal(members, a)
+        else:
+            added = self._meet(members, a[:size], flags[:size])
+        self.count += 1
+        return added
+
+    def renew(self, columns: Columns) -> None:
+        """Replace a `Polynomial`'s resources with new ones, as `Holding.renew` does."""
+        if self._certify:
+            raise InputError("resources cannot be renewed while a certificate is kept.")
+        self._holding.renew(columns)
+        self._peak[:] = 0
+
+    def _meet(self, members: Ints, a: Floats, predicted: Flags) -> float:
+        holding, work, size = self._holding, self._work, len(members)
+        before, start = holding.value, holding.x[members]
+        levels, gradient, peak, filled = work[:4, :size]
+        levels[:], peak[:], filled[:] = start, self._peak[members], np.inf
+        if holding.coupled(members):
+            clock = self._integrate(members, a, predicted)
+        else:
+            gradient[:] = holding.slopes(members)
+            clock = flow.pour(work, a, predicted, self.eta, self.sparsity)
+        holding.set(members, levels)
+        self._peak[members] = peak
+        if self._certify:
+            self._record(members, a, np.where(start < 1, filled, 0.0), clock)
+        holding.value = max(holding.value, before)
+        return holding.value - before
+
+    def _integrate(self, members: Ints, a: Floats, predicted: Flags) -> float:
+        holding, work, size, walk = self._holding, self._work, len(members), np.zeros(4)
+        work[stepper.POINT] = work[0]
+        task = (work, walk, a, predicted, self.eta, self.sparsity, self.tolerance)
+        if isinstance(self.objective, SetFunction):
+            trial, going = holding.x.copy(), True
+            while going:
+                trial[members] = work[stepper.POINT, :size]
+                work[1, :size] = self.objective.slopes(trial, members)
+                going = stepper.advance(*task)
+        else:
+            state, going = (holding.terms, holding.moments, holding.x, members), True
+            while going:
+                going, added = stepper.advance_terms(*state, *task)
+                holding.value += added
+        return float(walk[stepper.CLOCK])
+
+    def _record(self, members: Ints, a: Floats, filled: Floats, clock: float) -> None:
+        """Keep the time spent between one event and the next, for each set of full members."""
+        events = np.unique([0.0, *filled[filled < clock], clock])
+        for start, length in zip(events, np.diff(events).tolist()):
+            full = filled <= start
+            self._times.append(Multiplier(self.count, tuple(members[full].tolist()), length))
+            self._loads[members[~full]] += length * np.minimum(a[~full] / (1 - a[full].sum()), 1)
+
+    def _error(self, problem: str) -> InputError:
+        return InputError(f"constraint {self.count + 1}: {problem}")
+
+    def _vector(self, name: str, values: Any, size: int | None, kinds: str, dtype: Any) -> Any:
+        try:
+            array = np.array(list(values) if isinstance(values, set | frozenset) else values)
+        except ValueError:
+            array = np.array(None)
+        if array.ndim != 1 or (array.size and array.dtype.kind not in kinds):
+            what = "whole numbers" if size is None else "numbers"
+            raise self._error(f"{name} must be a list of {what}, not {checks.shown(values)}.")
+        if size is not None and size != len(array):
+            raise self._error(f"{name} has {len(array)} entries; give {size}, one for each member.")
+        return array if dtype is None else array.astype(dtype, copy=False)
+
+    def _flags(self, predicted: Any, size: int) -> Any:
+        values = self._vector("predicted", predicted, size, "biuf", None)
+        if values.dtype.kind != "b" and not ((values == 0) | (values == 1)).all():
+            raise self._error("predicted must hold a flag, 0 or 1, for each member.")
+        return values.astype(np.bool_, copy=False)
+
+    def _refusal(self, members: Ints, a: Floats) -> InputError:
+        found, place = flow.fault(members, a, self.sparsity, self._seen)
+        if found == flow.HOPELESS:
+            return self._error(uncoverable(a[: len(members)]))
+        if found == flow.WIDE:
+            return self._error(f"it has {place} resources; raise sparsity from {self.sparsity}.")
+        problem = {
+            flow.OUTSIDE: f"does not exist; they are numbered 0 to {self.objective.n - 1}",
+            flow.TWICE: "is listed twice; list it once",
+            flow.UNFIT: f"has the {'negative ' * bool(a[place] < 0)}coefficient {a[place]:g}; "
+            f"it must be 0, or from {1 / LARGEST:g} to {LARGEST:g}",
+        }[found]
+        return self._error(f"resource {members[place]} {problem}.")

@@ -5,3 +5,5 @@ from ..registry import register
 register("StaffAssignment", "warm_start.staff")
 register("BoxAllocation", "warm_start.box")
 register("NestedAllocation", "warm_start.nested")
+register("SubmodularAllocation", "warm_start.submodular")
+register("GraphFactor", "warm_start.factor")

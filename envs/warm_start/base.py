@@ -71,7 +71,7 @@ class WarmStartEnv(OnlineEnv[S]):
 
     def _begin(self) -> None:
         self.rng = self.generator()
-        self.instance = self._arrive(0)
+        self.instance = self.solved = self._arrive(0)
         self.prediction = self.setting.uniform
         self.result: Result | None = None
         self.minimizers: list[NDArray[np.int64]] = []
@@ -88,7 +88,7 @@ class WarmStartEnv(OnlineEnv[S]):
 
     def _play(self, action: NDArray[np.float64]) -> float:
         result = minimize(self.setting.problem(self.instance), action, method="descent")
-        self.prediction, self.result = action, result
+        self.prediction, self.result, self.solved = action, result, self.instance
         self.minimizers.append(result.x)
         self.objective += float(result.value)
         with np.errstate(over="ignore"):
@@ -125,6 +125,7 @@ class WarmStartEnv(OnlineEnv[S]):
     def _scene(self) -> picture.Scene:
         return picture.Scene(
             self.setting,
+            self.solved,
             self.prediction,
             self.result,
             self.ledger.costs or [],

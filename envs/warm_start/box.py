@@ -33,7 +33,7 @@ class BoxAllocation(WorkloadEnv[BoxSetting]):
     def __init__(self, *, lower: Any = None, upper: Any = None, **common: Any) -> None:
         super().__init__(**common)
         n, total = self.n, self.total
-        setting = self._setting(BoxSetting, trees.star(n), np.arange(1.0, n + 1))
+        setting = self._setting(BoxSetting, np.arange(1.0, n + 1), parent=trees.star(n))
         self._fixed = self._fixed_bounds(setting, lower=(lower, 1, 1), upper=(upper, 1, total))
         self._declare_instances(
             setting,

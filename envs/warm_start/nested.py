@@ -44,7 +44,7 @@ class NestedAllocation(WorkloadEnv[NestedSetting]):
         super().__init__(**common)
         n, total = self.n, self.total
         means = n / 2 * (1 + 0.9 * np.cos(4 * np.pi * np.arange(n) / n))
-        setting = self._setting(NestedSetting, trees.chain(n), means)
+        setting = self._setting(NestedSetting, means, parent=trees.chain(n))
         self._fixed = self._fixed_bounds(
             setting,
             lower=(lower, 1, 1),

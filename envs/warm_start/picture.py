@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from ... import style
 from ...solvers.mconvex import Result
-from .setting import WarmStartSetting
+from ..setting import Observation
+from .setting import PolymatroidSetting, WarmStartSetting
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,6 +22,7 @@ class Scene(NamedTuple):
     """The last step of an episode."""
 
     setting: WarmStartSetting
+    instance: Observation
     prediction: NDArray[np.float64]
     result: Result | None
     moves: Sequence[float]
@@ -28,11 +30,41 @@ class Scene(NamedTuple):
     quantity: str
 
 
+def in_words(moves: int) -> str:
+    """`1 move` or `1,200 moves`."""
+    return f"{moves:,} move{'s' * (moves != 1)}"
+
+
 def draw(figure: "Figure", scene: Scene) -> None:
     """The allocation above, and the moves below."""
     top, bottom = figure.subplots(2, 1, height_ratios=(3, 1))
     draw_allocation(top, scene)
     draw_moves(bottom, scene)
+
+
+def draw_polymatroid(figure: "Figure", scene: Scene, setting: PolymatroidSetting) -> None:
+    """As `draw`, with the full sets that keep the marginal gains from being equal."""
+    panels = figure.subplot_mosaic("aa;gm", height_ratios=(3, 2), width_ratios=(3, 2))
+    draw_allocation(panels["a"], scene)
+    draw_moves(panels["m"], scene)
+    axes = panels["g"]
+    axes.set(xlim=(-0.5, setting.n - 0.4), xticks=[], yticks=[], ylabel="gain from a unit")
+    axes.set_title("The tasks left of each line have all that their rank allows")
+    if scene.result is None:
+        return
+    x = scene.result.x
+    gains = scene.instance["weights"] / (x * (x + 1.0))
+    order = np.argsort(-gains, kind="stable")
+    axes.stairs(gains[order], np.arange(setting.n + 1) - 0.5, fill=True, color=style.SKY)
+    full = np.flatnonzero(setting.prefix_ranks(order) == x[order].cumsum())
+    width = min(2, 40 / setting.n)
+    axes.vlines(full + 0.5, 0, 1, style.RED, lw=width, transform=axes.get_xaxis_transform())
+    if setting.n <= 16:
+        names = [
+            style.short(setting.names[i].removeprefix("task "), 70 // setting.n) for i in order
+        ]
+        axes.set_xticks(range(setting.n), names)
+    axes.set_xlabel("tasks, by gain at the minimiser")
 
 
 def draw_allocation(axes: "Axes", scene: Scene) -> None:
@@ -53,7 +85,7 @@ def draw_allocation(axes: "Axes", scene: Scene) -> None:
         axes.stairs(kept, edges, fill=True, color=style.PALE, label="right from the start")
         shown = np.clip(scene.prediction, setting.low, setting.high)
         axes.stairs(shown, edges, baseline=None, color=style.BLACK, lw=0.8, label="prediction")
-        axes.set_title(f"From the prediction to the minimiser in {result.iterations:,} moves")
+        axes.set_title(f"From the prediction to the minimiser in {in_words(result.iterations)}")
         peak = max(result.x.max(), result.start.max())
     axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.2 * max(peak, 1)), ylabel=scene.quantity)
     if setting.n <= 12:
@@ -71,6 +103,7 @@ def draw_moves(axes: "Axes", scene: Scene) -> None:
         axes.stairs(scene.moves, np.arange(len(scene.moves) + 1) + 0.5, fill=True, color=style.GREY)
     axes.set(xlim=(0.5, scene.setting.horizon + 0.5), xlabel="instance", ylabel="moves")
     axes.set_ylim(0, 1.1 * max([1, *scene.moves]))
+    axes.locator_params(integer=True)
 
 
 def text(scene: Scene) -> str:
@@ -82,7 +115,7 @@ def text(scene: Scene) -> str:
     shown = np.sort(np.argsort(-np.abs(change), kind="stable")[:MAX_LINES])
     peak = max(result.x.max(), 1)
     lines = [
-        f"{result.iterations:,} moves from the prediction to the minimiser",
+        f"{in_words(result.iterations)} from the prediction to the minimiser",
         f"{scene.element:<24} {'predicted':>10} {scene.quantity:>8} {'change':>7}",
     ]
     lines += [

@@ -7,10 +7,18 @@ from typing import ClassVar, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...solvers.mconvex import Box, Laminar, Nested, Power, Problem, Quadratic, Reciprocal
-from ...solvers.mconvex.factor import GraphFactor
-from ...solvers.mconvex.polymatroid import Polymatroid
-from ...solvers.mconvex.rank import Rank
+from ...solvers.mconvex import (
+    Box,
+    GraphFactor,
+    Laminar,
+    Nested,
+    Polymatroid,
+    Power,
+    Problem,
+    Quadratic,
+    Rank,
+    Reciprocal,
+)
 from ..setting import Observation, Setting
 from .trees import chain, subtree_sums
 

@@ -40,11 +40,11 @@ class StaffAssignment(WorkloadEnv[TreeSetting]):
             from ..formats.demand import read_groups
 
             parent = read_groups(groups, list(self._known["names"]), self.reading).parent
-            setting = self._setting(TreeSetting, trees.bottom_up(parent, n), means)
+            setting = self._setting(TreeSetting, means, parent=trees.bottom_up(parent, n))
         elif self._demand is None:
-            setting = self._setting(TreeSetting, trees.binary(n), means)
+            setting = self._setting(TreeSetting, means, parent=trees.binary(n))
         else:
-            setting = self._setting(BoxSetting, trees.star(n), means)
+            setting = self._setting(BoxSetting, means, parent=trees.star(n))
         size = setting.priced
         self._declare_instances(
             setting,

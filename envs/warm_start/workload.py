@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from ... import checks
 from ...errors import InputError
 from .base import WarmStartEnv
-from .setting import Floats, Integers, TreeSetting
+from .setting import Floats, Integers, TreeSetting, WarmStartSetting
 
-S = TypeVar("S", bound=TreeSetting)
+S = TypeVar("S", bound=WarmStartSetting)
 
 MAX_TOTAL = 10**9
 """Descent makes up to `total` moves on an instance, one at a time."""
@@ -86,7 +86,7 @@ class WorkloadEnv(WarmStartEnv[S]):
                 demand.tasks,
             )
             horizon, n = self._demand.shape
-        total = checks.integer("total", 100 * n if total is None else total, 0, MAX_TOTAL)
+        total = self._total(n, total)
         if total < n:
             raise InputError(
                 f"the problem is infeasible: each of the {n:,} tasks needs at least 1, but total "
@@ -106,20 +106,26 @@ class WorkloadEnv(WarmStartEnv[S]):
             "names": tuple(names),
         }
 
-    def _setting(self, cls: type[S], parent: Integers, means: Floats) -> S:
-        """The setting on this tree. Generated tasks have these mean weights."""
-        setting = cls(parent=parent, **self._known)
+    def _total(self, n: int, given: int | None) -> int:
+        """The units that `n` tasks share."""
+        return checks.integer("total", 100 * n if given is None else given, 0, MAX_TOTAL)
+
+    def _setting(self, cls: type[S], means: Floats, **structure: Any) -> S:
+        """The setting with these constraints. Generated tasks have these mean weights."""
+        setting = cls(**structure, **self._known)
         self._means = means
         self._node_means = self._spread(setting, means)
         self._sizes: Integers = self._spread(setting, np.ones(self.n)).astype(np.int64)
         return setting
 
     @staticmethod
-    def _spread(setting: TreeSetting, leaves: Floats) -> Floats:
+    def _spread(setting: WarmStartSetting, leaves: Floats) -> Floats:
         """For each node that has a cost, the sum over its tasks."""
-        return leaves if setting.priced == setting.n else setting.sums(leaves)
+        if isinstance(setting, TreeSetting) and setting.priced > setting.n:
+            return setting.sums(leaves)
+        return leaves
 
-    def _heaviest(self, setting: TreeSetting) -> Floats:
+    def _heaviest(self, setting: S) -> Floats:
         """The most that each node can weigh."""
         if self._demand is not None:
             return self._spread(setting, self._demand.max(axis=0))

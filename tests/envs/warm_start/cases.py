@@ -1,6 +1,11 @@
+import networkx as nx
 import numpy as np
 
+from alpsgym.solvers import Supply
+
 DEMAND = np.array([[3, 0, 9, 1], [0, 0, 0, 0], [5, 2, 0, 40.5]])
+KNOT = nx.MultiGraph([("a", "b"), ("a", "b"), ("b", "c"), ("c", "a"), ("c", "c")])
+KNOT.add_node("alone")
 
 CASES = [
     ("StaffAssignment", {"n": 1, "horizon": 2}),
@@ -11,4 +16,9 @@ CASES = [
     ("BoxAllocation", {"data": DEMAND, "lower": [1, 2, 3, 4], "upper": 150, "window": "1:"}),
     ("NestedAllocation", {"n": 1, "horizon": 2}),
     ("NestedAllocation", {"data": DEMAND, "prefix_upper": [50, 300, 350, 400]}),
+    ("SubmodularAllocation", {"n": 1, "horizon": 2}),
+    ("SubmodularAllocation", {"n": 16, "total": 40, "horizon": 2, "reveal": False}),
+    ("SubmodularAllocation", {"data": DEMAND, "rank": Supply([5, 9], [[0, 1, 2], [2, 3]], 4)}),
+    ("GraphFactor", {"n": 2, "horizon": 4, "drift": 1, "reveal": False}),
+    ("GraphFactor", {"graph": KNOT, "data": DEMAND}),
 ]

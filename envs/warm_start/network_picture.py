@@ -1,0 +1,91 @@
+"""A factor on its graph: the edges that descent kept, added and took away."""
+
+from collections import Counter
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import style
+from .picture import Scene, draw_moves, in_words
+from .setting import Floats, Integers
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+Mask = NDArray[np.bool_]
+
+MAX_NUMBERED, MAX_NAMED = 64, 20
+
+
+def curves(places: Floats, ends: Integers) -> list[Floats]:
+    """A line for each edge. Parallel edges bow out to either side, and a loop is a circle."""
+    radius = 0.025 * (np.ptp(places, axis=0).max() or 1)
+    along = np.linspace(0, 1, 24)[:, None]
+    seen: Counter[tuple[int, int]] = Counter()
+    lines = []
+    for u, v in np.sort(ends).tolist():
+        twin, (tail, head) = seen[u, v], places[[u, v]]
+        seen[u, v] += 1
+        if u == v:
+            circle = np.hstack([np.sin(2 * np.pi * along), 1 - np.cos(2 * np.pi * along)])
+            lines.append(tail + radius * (1 + twin / 2) * circle)
+        elif twin:
+            bow = (-1) ** twin * ((twin + 1) // 2) * 0.6 * (head - tail)[::-1] * (1, -1)
+            lines.append(tail + along * (head - tail) + along * (1 - along) * bow)
+        else:
+            lines.append(places[[u, v]])
+    return lines
+
+
+def draw(
+    figure: "Figure", scene: Scene, places: Floats, ends: Integers, before: Mask, after: Mask
+) -> None:
+    """The graph above, with the subgraphs `before` and `after` descent, and the moves below."""
+    from matplotlib.collections import LineCollection
+
+    axes, bottom = figure.subplots(2, 1, height_ratios=(5, 1))
+    lines, size = curves(places, ends), min(1.0, 10 / len(ends) ** 0.5)
+    for chosen, colour, width, dashes, label in (
+        (~before & ~after, style.PALE, 1.5, "-", "not chosen"),
+        (before & after, style.BLACK, 2.5, "-", "right from the start"),
+        (after & ~before, style.BLUE, 4.5, "-", "added by descent"),
+        (before & ~after, style.ORANGE, 4.5, (0, (1, 0.6)), "taken away"),
+    ):
+        drawn = [lines[edge] for edge in np.flatnonzero(chosen)]
+        axes.add_collection(
+            LineCollection(drawn, colors=colour, lw=width * size, linestyles=[dashes], label=label)
+        )
+    _draw_nodes(axes, scene, places)
+    axes.margins(0.14 if len(places) <= MAX_NAMED else 0.02, 0.06)
+    axes.set_aspect("equal", "datalim")
+    axes.set_axis_off()
+    axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1.1)
+    if scene.result is None:
+        axes.set_title("Waiting for the first prediction")
+    else:
+        moves = in_words(scene.result.iterations)
+        axes.set_title(f"{moves} from the prediction. A move flips the edges along one trail")
+    draw_moves(bottom, scene)
+
+
+def _draw_nodes(axes: "Axes", scene: Scene, places: Floats) -> None:
+    targets, names = scene.instance["targets"], scene.setting.names
+    numbered = len(names) <= MAX_NUMBERED
+    gaps = scene.result.x - targets if scene.result else np.zeros(len(names))
+    for chosen, colour, label in (
+        (np.abs(gaps) <= 0.5, "white", "on target" if scene.result else "node"),
+        (gaps < -0.5, style.PURPLE, "below its target"),
+        (gaps > 0.5, style.GREEN, "above its target"),
+    ):
+        area = 190 if numbered else 4000 / len(names)
+        x, y = places[chosen].T
+        rim = min(0.8, area / 30)
+        axes.scatter(x, y, area, colour, edgecolors=style.BLACK, lw=rim, zorder=3, label=label)
+    if numbered and (scene.result or scene.setting.reveal):
+        axes.plot([], [], " ", label="numbers are targets")
+        for place, target in zip(places.tolist(), targets):
+            axes.annotate(f"{target:.2g}", place, ha="center", va="center_baseline", fontsize=8)
+    for name, place in zip(names if len(names) <= MAX_NAMED else (), places.tolist()):
+        axes.annotate(style.short(name, 16), place, (8, 7), textcoords="offset points", fontsize=9)

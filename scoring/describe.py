@@ -6,9 +6,9 @@ import math
 import os
 import pickle
 import sys
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -49,35 +49,46 @@ def describe(value: Any, is_file: bool | None = None) -> Any:
     name = getattr(value, "__name__", None)
     return {
         "name": name if isinstance(name, str) else type(value).__name__,
-        "sha256": hashlib.sha256(_content(value)).hexdigest(),
+        "sha256": hashlib.sha256(content(value)).hexdigest(),
     }
+
+
+def frozen(value: Any) -> Hashable:
+    """A described setting as a key: equal for 5 and 5.0, and for any order of a dict."""
+    if isinstance(value, dict):
+        return frozenset(
+            [(k, frozen(v) if isinstance(v, dict | list) else v) for k, v in value.items()]
+        )
+    return tuple(map(frozen, value)) if isinstance(value, list) else cast(Hashable, value)
 
 
 def _is_a(value: object, module: str, name: str) -> bool:
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
 
 
-def _content(value: Any) -> bytes:
+def content(value: Any) -> bytes:
     """Bytes that are the same, in any process, when the content is."""
     if isinstance(value, np.ndarray) and value.dtype != object:
         return f"{value.dtype.str}{value.shape}".encode() + value.tobytes()
     if _is_a(value, "pandas", "DataFrame") or _is_a(value, "pandas", "Series"):
         return str(value.to_csv()).encode()
     if _is_a(value, "networkx", "Graph"):
-        return _content(
+        return content(
             [value.is_directed(), list(value.nodes(data=True)), list(value.edges(data=True))]
         )
     if hasattr(value, "tocoo"):
         matrix = value.tocsr().tocoo()
-        return _content([matrix.shape, matrix.row, matrix.col, matrix.data])
+        return content([matrix.shape, matrix.row, matrix.col, matrix.data])
     if isinstance(value, Mapping):
-        return _content(list(value.items()))
+        return content(list(value.items()))
     if isinstance(value, set | frozenset):
-        return b"{" + b",".join(sorted(map(_content, value))) + b"}"
+        return b"{" + b",".join(sorted(map(content, value))) + b"}"
     if isinstance(value, list | tuple | np.ndarray):
-        return b"[" + b",".join(map(_content, value)) + b"]"
+        return b"[" + b",".join(map(content, value)) + b"]"
     if value is None or isinstance(value, str | int | float | np.generic):
         return repr(value.item() if isinstance(value, np.generic) else value).encode()
+    if inspect.iscode(value):
+        return value.co_code + content([value.co_consts, value.co_names])
     if inspect.isfunction(value):
         return _function_content(value)
     try:
@@ -91,7 +102,6 @@ def _function_content(function: Any) -> bytes:
     try:
         source = inspect.getsource(function).encode()
     except OSError:
-        constants = [item for item in function.__code__.co_consts if not inspect.iscode(item)]
-        source = function.__code__.co_code + _content(constants)
+        source = content(function.__code__)
     captured = inspect.getclosurevars(function).nonlocals.values()
-    return source + _content([function.__defaults__, [c for c in captured if not callable(c)]])
+    return source + content([function.__defaults__, [c for c in captured if not callable(c)]])

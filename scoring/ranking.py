@@ -1,12 +1,25 @@
-"""Agents ranked by their mean cost over seeds."""
+"""Agents ranked by their mean cost over seeds, in one case and across many."""
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from statistics import fmean
+from statistics import fmean, median
+from typing import Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .episode import Row
+from .labels import family
+
+
+class Scores(Protocol):
+    """One agent's runs, however they are kept."""
+
+    @property
+    def agent(self) -> str: ...
+    def values(self, field: str, /) -> Sequence[float] | NDArray[np.float64]: ...
+    def mean(self, field: str, /) -> float | None: ...
 
 
 @dataclass(frozen=True)
@@ -36,15 +49,29 @@ def rank(rows: Iterable[Row]) -> list[Standing]:
     return sorted(standings, key=lambda standing: standing.mean("cost") or 0.0)
 
 
-def margin(values: Sequence[float]) -> float | None:
+def margin(values: Sequence[float] | NDArray[np.float64]) -> float | None:
     """Half the width of Student's 95% interval for the mean. It needs two values."""
     if len(values) < 2:
         return None
     if min(values) == max(values):
         return 0.0
+    return student(len(values)) * float(np.std(values, ddof=1) / len(values) ** 0.5)
+
+
+def student(count: int) -> float:
+    """How many standard errors a 95% interval reaches on each side, with `count` values."""
     from scipy.special import stdtrit
 
-    return float(stdtrit(len(values) - 1, 0.975) * np.std(values, ddof=1) / len(values) ** 0.5)
+    return float(stdtrit(count - 1, 0.975))
+
+
+def places(costs: Sequence[float]) -> list[int]:
+    """The place of each cost, from 1. Costs that differ only by rounding share a place."""
+    return [1 + sum(_cheaper(other, cost) for other in costs) for cost in costs]
+
+
+def _cheaper(cost: float, other: float) -> bool:
+    return cost < other and not math.isclose(cost, other)
 
 
 def figure(value: float | None) -> str:
@@ -54,21 +81,24 @@ def figure(value: float | None) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
 
 
-def table(standings: Sequence[Standing]) -> list[list[str]]:
-    """The ranking as text: a line of headings, then a line for each agent."""
+def shown_fields(standings: Sequence[Scores]) -> list[str]:
+    """The scores worth a column beside cost."""
     fields = [
         field
         for field in ("error", "regret", "consistency", "robustness", "bound", "repairs")
-        if any(each.values(field) for each in standings)
+        if any(each.mean(field) is not None for each in standings)
         and (field != "repairs" or any(each.mean(field) for each in standings))
     ]
     if "robustness" in fields and "regret" in fields:
         fields.remove("regret")  # Both compare the cost with the benchmark.
+    return fields
+
+
+def table(standings: Sequence[Scores]) -> list[list[str]]:
+    """The ranking as text: a line of headings, then a line for each agent."""
+    fields = shown_fields(standings)
     lines = [["#", "agent", "cost", "± 95%", "agent_seconds", *fields]]
-    place = 0
-    for index, each in enumerate(standings):
-        if not index or each.mean("cost") != standings[index - 1].mean("cost"):
-            place = index + 1
+    for each, place in zip(standings, places([each.mean("cost") or 0.0 for each in standings])):
         lines.append(
             [
                 str(place),
@@ -80,3 +110,89 @@ def table(standings: Sequence[Standing]) -> list[list[str]]:
             ]
         )
     return lines
+
+
+@dataclass
+class Tally:
+    """One agent's mean cost and time in one case, kept without its rows."""
+
+    count: int = 0
+    cost: float = 0.0
+    agent_seconds: float = 0.0
+    squares: float = 0.0
+
+    def add(self, row: Row) -> None:
+        """Count a run, by Welford's update."""
+        cost = row.get("cost") or 0.0
+        self.count += 1
+        step = cost - self.cost
+        self.cost += step / self.count
+        self.squares += step * (cost - self.cost)
+        self.agent_seconds += ((row.get("agent_seconds") or 0.0) - self.agent_seconds) / self.count
+
+    def margin(self) -> float | None:
+        """Half the width of Student's 95% interval for the mean cost."""
+        if self.count < 2:
+            return None
+        return student(self.count) * math.sqrt(self.squares / (self.count - 1) / self.count)
+
+
+@dataclass(frozen=True)
+class Contest:
+    """The agents of one case: an environment with one choice of settings."""
+
+    env: str
+    title: str
+    tallies: dict[str, Tally]
+
+    def table(self) -> list[list[str]]:
+        """A line of headings, then a line for each agent, cheapest first."""
+        ranked = sorted(self.tallies.items(), key=lambda item: item[1].cost)
+        lines = [["#", "agent", "cost", "± 95%", "agent_seconds", "seeds"]]
+        for (agent, each), place in zip(ranked, places([each.cost for _, each in ranked])):
+            scores = figure(each.cost), figure(each.margin()), f"{each.agent_seconds:.4f}"
+            lines.append([str(place), agent, *scores, f"{each.count:,}"])
+        return lines
+
+
+SCORECARD_KEY = (
+    "beats: the share of rivals with a higher mean cost, over all cases, a tie counting half. "
+    "× best: mean cost over that of the case's best agent, in the median and the worst case."
+)
+
+
+def scorecards(contests: Iterable[Contest]) -> dict[str, list[list[str]]]:
+    """For each family, a table that sums up its agents over the cases that they played."""
+    by_family: dict[str, list[Contest]] = {}
+    for contest in contests:
+        if contest.tallies:
+            by_family.setdefault(family(contest.env), []).append(contest)
+    return {name: _scorecard(own) for name, own in by_family.items()}
+
+
+def _scorecard(contests: Sequence[Contest]) -> list[list[str]]:
+    marks: dict[str, list[tuple[float, bool, float, float]]] = {}
+    for contest in contests:
+        costs = [each.cost for each in contest.tallies.values()]
+        best, rivals = min(costs), len(costs) - 1
+        above, below = places(costs), places([-cost for cost in costs])
+        for (agent, each), place, from_last in zip(contest.tallies.items(), above, below):
+            beats = 0.5 + (from_last - place) / (2 * max(rivals, 1))
+            excess = (each.cost - best) / abs(best) if best else math.inf if each.cost else 0.0
+            marks.setdefault(agent, []).append((beats, place == 1, 1 + excess, each.agent_seconds))
+    shares = {agent: fmean(mark[0] for mark in own) for agent, own in marks.items()}
+    ranked = sorted(shares, key=lambda agent: (-shares[agent], agent))
+    lines = [["#", "agent", "beats", "first in", "median × best", "worst × best", "agent_seconds"]]
+    for agent, place in zip(ranked, places([-shares[agent] for agent in ranked])):
+        _, firsts, ratios, seconds = zip(*marks[agent])
+        lines.append(
+            [
+                *(str(place), agent, f"{shares[agent]:.0%}", f"{sum(firsts)} of {len(firsts)}"),
+                *(_ratio(median(ratios)), _ratio(max(ratios)), f"{fmean(seconds):.4f}"),
+            ]
+        )
+    return lines
+
+
+def _ratio(value: float) -> str:
+    return "∞" if value == math.inf else f"{value:,.{3 if value < 10 else 1}f}"

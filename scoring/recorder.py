@@ -14,17 +14,14 @@ class Recorder:
 
     def __init__(self, folder: str | os.PathLike[str]) -> None:
         self.folder = store.new_folder(folder)
-        self._count = 0
-        self._complete = 0  # Bytes of decisions.csv that belong to finished episodes.
+        self._path = self.folder / store.DECISIONS
+        self._complete: int | None = None  # Bytes of decisions.csv that finished episodes fill.
 
     def __enter__(self) -> Self:
         with store.writing(self.folder), ExitStack() as stack:
-            self._rows, self._decisions = (
-                stack.enter_context(
-                    open(self.folder / name, "x", encoding="utf-8", errors="replace", newline="")
-                )
-                for name in (store.RESULTS, store.DECISIONS)
-            )
+            self._journal = stack.enter_context(store.Journal(self.folder))
+            self._decisions = self._path.open("x", encoding="utf-8", errors="replace", newline="")
+            stack.callback(self._close_decisions)
             self._stack = stack.pop_all()
         self._writer = DecisionWriter(self._decisions)
         return self
@@ -37,16 +34,18 @@ class Recorder:
     def finish(self, row: Row) -> None:
         """Keep a finished episode."""
         with store.writing(self.folder):
-            self._complete = self._decisions.tell()
-            self._rows.write(store.encode(row) + "\n")
-            self._rows.flush()
-        self._count += 1
+            complete = self._decisions.tell()
+        self._journal.append(store.encode(row))
+        self._complete = complete
+        self._journal.sync()
+
+    def _close_decisions(self) -> None:
+        with suppress(OSError):  # Whatever is still unwritten belongs to an unfinished episode.
+            self._decisions.close()
+        if self._complete is None:  # Nothing to keep, and the same command can be run again.
+            self._path.unlink()
+        else:
+            os.truncate(self._path, self._complete)
 
     def __exit__(self, *exception: object) -> None:
-        with suppress(OSError):  # Whatever is still unwritten belongs to an unfinished episode.
-            self._stack.close()
-        if self._count:
-            os.truncate(self.folder / store.DECISIONS, self._complete)
-        else:  # Nothing to keep, and the same command can be run again.
-            for name in (store.RESULTS, store.DECISIONS):
-                (self.folder / name).unlink()
+        self._stack.close()

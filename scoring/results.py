@@ -1,20 +1,23 @@
-"""The rows of an evaluation, and the forms in which to look at them."""
+"""The rows of an evaluation or a sweep, and the forms in which to look at them."""
 
 import os
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..style import house_style
 from . import store
 from .episode import Row
 from .overview import overview
-from .ranking import rank, table
+from .ranking import table
+from .report.page import write_report
+from .report.study import Study
 from .spreadsheet import write_scores
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
+
+MAX_PRINTED = 20
 
 
 @dataclass(repr=False)
@@ -34,26 +37,44 @@ class Results:
         return overview(self.rows)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write results.jsonl, scores.csv and the plots. Results are never overwritten."""
+        """Write results.jsonl, scores.csv, the report and its plots, never over other results."""
         path = store.new_folder(folder)
-        with store.writing(path), open(path / store.RESULTS, "x", encoding="utf-8") as file:
-            file.writelines(store.encode(row) + "\n" for row in self.rows)
+        with store.Journal(path) as journal:
+            journal.extend(map(store.encode, self.rows))
         self.summarise(path)
         return path
 
     def summarise(self, folder: Path) -> None:
         """Write the files that are made from the rows."""
-        with store.writing(folder), house_style():
+        with store.writing(folder):
             write_scores(self.rows, folder / store.SCORES)
-            self.plot().savefig(folder / "overview.png")
+        write_report(Study(self.rows), folder)
 
     def __repr__(self) -> str:
-        lines = table(rank(self.rows))
-        widths = [max(map(len, column)) for column in zip(*lines)]
-        return "\n".join(
-            "  ".join(
-                text.ljust(width) if index == 1 else text.rjust(width)
-                for index, (text, width) in enumerate(zip(line, widths))
-            )
-            for line in lines
+        study = Study(self.rows)
+        parts = []
+        for case in study.cases[:MAX_PRINTED]:
+            heading = f"{case.title}\n" if len(study.cases) > 1 else ""
+            parts.append(heading + _aligned(table(case.entries)))
+        if len(study.cases) > MAX_PRINTED:
+            parts.append(f"… and {len(study.cases) - MAX_PRINTED:,} more cases")
+        parts += [
+            f"{f.agent} failed {f.count:,} times in {f.env}: {f.text}" for f in study.failures
+        ]
+        return "\n\n".join(parts) or "no rows"
+
+
+def _aligned(lines: list[list[str]]) -> str:
+    widths = [max(map(len, column)) for column in zip(*lines)]
+    return "\n".join(
+        "  ".join(
+            text.ljust(width) if index == 1 else text.rjust(width)
+            for index, (text, width) in enumerate(zip(line, widths))
         )
+        for line in lines
+    )
+
+
+def load(folder: str | os.PathLike[str]) -> Results:
+    """The results in a folder that `sweep`, `run --out` or `Results.save` wrote."""
+    return Results(list(store.read(store.locate(folder))))

@@ -11,15 +11,17 @@ from typing import Any, TextIO
 import numpy as np
 
 from .episode import FIELDS, Row
+from .store import replacing
 
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
+_as_json = json.JSONEncoder(ensure_ascii=False).encode
 
 
 def cell(value: Any) -> Any:
     """The value for one cell. Text that would be run as a formula gets an apostrophe in front."""
     if isinstance(value, dict | list):
-        return json.dumps(value, ensure_ascii=False)
+        return _as_json(value)
     if isinstance(value, str) and _FORMULA.match(value) and not _NUMBER.fullmatch(value):
         return "'" + value
     return value
@@ -28,7 +30,8 @@ def cell(value: Any) -> Any:
 def write_scores(rows: Iterable[Row], path: Path) -> None:
     """One line for each row, without the lists that follow it step by step."""
     columns = [name for name in FIELDS if name not in ("costs", "curve")]
-    with open(path, "w", encoding="utf-8", errors="replace", newline="") as file:
+    columns += ["env_source", "agent_source"]
+    with replacing(path, "w", encoding="utf-8", errors="replace", newline="") as file:
         writer = csv.writer(file)
         writer.writerow(columns)
         writer.writerows([cell(row.get(name)) for name in columns] for row in rows)

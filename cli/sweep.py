@@ -1,0 +1,72 @@
+"""`alpsgym sweep`."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..scoring.ranking import SCORECARD_KEY, scorecards
+from ..scoring.sweep import Outcome, sweep
+from . import terminal
+
+MAX_RANKINGS = 6
+"""With more cases than this, only the scorecards are printed."""
+
+
+def sweep_command(
+    file: Annotated[
+        str,
+        typer.Argument(
+            metavar="FILE.toml", help="A sweep file, or `standard` for the bundled one."
+        ),
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for results. Runs found there are kept.")
+    ],
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes. By default, one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster instead.")
+    ] = None,
+    agent: Annotated[
+        list[str] | None,
+        typer.Option(metavar="A", help="Add module.Class wherever it can play. Repeatable."),
+    ] = None,
+    only: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Keep only this family or environment. Repeatable."),
+    ] = None,
+) -> None:
+    """Play a grid of settings, agents and seeds. Run it again to do what is missing.
+
+    Exits with 1 if any run failed.
+    """
+    try:
+        with terminal.progress_bar() as progress:
+            outcome = sweep(
+                file, out, agents=agent or None, only=only, workers=workers, scheduler=scheduler,
+                progress=progress,
+            )  # fmt: skip
+    except KeyboardInterrupt:
+        terminal.say("stopped. Finished runs are kept, and the same command goes on from here.")
+        raise
+    _print_rankings(outcome)
+    for (env, name), (count, text) in outcome.failures.items():
+        terminal.say(f"failed: {name} in {env}, {count:,} run{'s' * (count > 1)}: {text}", "red")
+    terminal.say(f"{outcome}. For figures: alpsgym report {shlex.quote(str(out))}")
+    if outcome.failed:
+        raise typer.Exit(1)
+
+
+def _print_rankings(outcome: Outcome) -> None:
+    contests = [contest for contest in outcome.contests if contest.tallies]
+    brief = len(contests) > MAX_RANKINGS or len({contest.env for contest in contests}) > 2
+    tables = scorecards(contests).items() if brief else [(c.title, c.table()) for c in contests]
+    for title, lines in tables:
+        terminal.out.print(" ".join(filter(str.isprintable, title.split())), style="bold")
+        terminal.print_table(lines, left=[1])
+        terminal.out.print()
+    if brief:
+        terminal.out.print(SCORECARD_KEY)

@@ -1,0 +1,134 @@
+"""What all charts share: each agent's look, and axes that one poor agent cannot spoil."""
+
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from ...style import COLOURS, GREY, short
+from .estimates import Floats
+from .study import Case, Entry
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MAX_AGENTS = 12
+"""The most agents in one chart."""
+WIDE = 20
+"""Values that span more than this factor get a logarithmic axis."""
+
+_HUES = [colour for colour in COLOURS if colour != GREY]
+_DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (4, 1, 1, 1)), (0, (2, 2)), (0, (8, 1, 1, 1, 1, 1)))
+_MARKERS = "os^DvPX<>*"
+
+
+def base_name(entry: Entry) -> str:
+    """The agent without its settings."""
+    return entry.typed.partition(":")[0]
+
+
+class Looks:
+    """A colour for each agent, the same in all these cases. Its variants differ in their dashes."""
+
+    def __init__(self, cases: Iterable[Case]) -> None:
+        variants: dict[str, set[str]] = {}
+        for case in cases:
+            for entry in case.entries:
+                variants.setdefault(base_name(entry), set()).add(entry.agent)
+        self._looks: dict[str, dict[str, Any]] = {}
+        bases = sorted(variants, key=lambda base: (base == "random", "." in base, base))
+        for place, base in enumerate(bases):
+            lap, hue = divmod(place, len(_HUES))
+            for index, name in enumerate(sorted(variants[base])):
+                self._looks[name] = {
+                    "color": GREY if base == "random" else _HUES[hue],
+                    "linestyle": _DASHES[(index + lap * (base != "random")) % len(_DASHES)],
+                    "marker": _MARKERS[(place + index) % len(_MARKERS)],
+                }
+
+    def __getitem__(self, entry: Entry) -> dict[str, Any]:
+        return dict(self._looks[entry.agent])
+
+
+def label(name: str) -> str:
+    """An agent's name for a chart. Both ends are kept, since variants differ at the last."""
+    text = short(name, 10**4)
+    return text if len(text) <= 32 else f"{text[:15]}…{text[-16:]}"
+
+
+def entitle(axes: "Axes", title: str) -> None:
+    """A title that fits over the chart."""
+    lines = textwrap.wrap(short(title, 10**4), 56, max_lines=2, placeholder=" …")
+    axes.set_title("\n".join(lines))
+
+
+def legend(axes: "Axes", entries: Sequence[tuple[Any, str]]) -> None:
+    """A legend under the chart, in as many columns as fit."""
+    if entries:
+        handles, texts = zip(*entries)
+        columns = max(1, min(len(texts), 4, 88 // (max(map(len, texts)) + 7)))
+        axes.figure.legend(
+            handles, texts, loc="outside lower center", ncols=columns, fontsize=8,
+            columnspacing=1.2, handlelength=2.2, handletextpad=0.5,
+        )  # fmt: skip
+
+
+def ceiling(values: Sequence[float], floor: float | None = None) -> float:
+    """The largest value worth showing on a linear axis that starts at `floor` or the least.
+
+    Up to a third of the values are left off if the rest would fill under a quarter of the axis.
+    """
+    ordered = sorted(values)
+    low = ordered[0] if floor is None else min(floor, ordered[0])
+    kept = len(ordered)
+    for count in range(len(ordered) - 1, math.ceil(len(ordered) * 2 / 3) - 1, -1):
+        if 0 < 4 * (ordered[count - 1] - low) < ordered[count] - low:
+            kept = count
+    return ordered[kept - 1]
+
+
+def is_wide(values: Floats) -> bool:
+    """Whether these need a logarithmic axis for the small ones to be seen."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return bool(len(sizes) and sizes.max() > WIDE * sizes.min())
+
+
+def logarithmic(axes: "Axes", which: Literal["x", "y"], values: Floats) -> None:
+    """A logarithmic axis for these values, linear near 0 if some are not positive."""
+    from matplotlib.ticker import LogLocator, NullFormatter, SymmetricalLogLocator
+
+    axis, set_scale = getattr(axes, f"{which}axis"), getattr(axes, f"set_{which}scale")
+    values = values[np.isfinite(values)]
+    sizes = np.abs(values[values != 0])
+    if not len(sizes):
+        return
+    if values.min() > 0:
+        set_scale("log")
+        narrow = sizes.max() < 50 * sizes.min()
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=8))
+    else:
+        linear = 10.0 ** math.floor(math.log10(max(sizes.min(), sizes.max() / 300)))
+        set_scale("symlog", linthresh=linear, linscale=0.7)
+        axis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=linear))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def finish(axes: "Axes") -> None:
+    """Plain digits on both axes, and a faint grid."""
+    from matplotlib.ticker import FuncFormatter, MaxNLocator
+
+    for axis in (axes.xaxis, axes.yaxis):
+        if axis.isDefault_majfmt or axis.get_scale() != "linear":
+            axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
+        if axis.isDefault_majloc and axis.get_scale() == "linear":
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+    axes.grid(color="#ececec", linewidth=0.7)
+    axes.set_axisbelow(True)
+
+
+def tick(value: float) -> str:
+    """A number for an axis."""
+    text = f"{value + 0.0:.4g}" if abs(value) >= 1e7 else f"{value + 0.0:,.8g}"
+    return text.replace("e+0", "e").replace("e+", "e").replace("-", "−")

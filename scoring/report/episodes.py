@@ -1,0 +1,131 @@
+"""Charts of one case: the agents' totals, and how cost or regret grew."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...style import BLACK
+from ..ranking import figure
+from . import canvas
+from .canvas import MAX_AGENTS, Looks
+from .estimates import late_exponent
+from .study import Case, Curve, Entry
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+Key = list[tuple[Any, str]]
+"""The handles and texts of a legend."""
+
+TOTALS = (
+    "Further left is better. A dot is the mean over seeds and a bar its 95% interval; "
+    "an arrow marks an agent that is off the scale."
+)
+REGRET = (
+    "Lower is better. Regret grows like step^α: α near ½ or below means learning, and α near 1 "
+    "means none. Bands are one standard error."
+)
+BOUND = " A hollow triangle is the agent's proven bound at the last step."
+COST = "Lower is better, and a flatter line spends less at each step. Bands are one standard error."
+
+
+def totals(axes: "Axes", case: Case, looks: Looks) -> Key:
+    """Each agent's mean cost with its interval."""
+    entries = case.entries[: 2 * MAX_AGENTS]
+    top = canvas.ceiling([entry.cost for entry in entries])
+    spans = [e.interval("cost") or (e.cost, e.cost) for e in entries if e.cost <= top]
+    low, high = min(span[0] for span in spans), max(span[1] for span in spans)
+    pad = (high - low) * 0.08 or abs(high) * 0.1 or 1.0
+    for place, entry in enumerate(entries):
+        colour = looks[entry]["color"]
+        if entry.cost <= high:
+            if span := entry.interval("cost"):
+                axes.plot(span, [place, place], color=colour, linewidth=2, solid_capstyle="butt")
+            axes.plot(entry.cost, place, "o", color=colour)
+        else:
+            axes.plot(high + pad, place, ">", color=colour, clip_on=False)
+        axes.annotate(
+            figure(entry.cost), (1, place), (8, 0), xycoords=("axes fraction", "data"),
+            textcoords="offset points", va="center", fontsize=9,
+        )  # fmt: skip
+    axes.set_yticks(range(len(entries)), [canvas.label(entry.agent) for entry in entries])
+    axes.set(xlim=(low - pad, high + pad), ylim=(len(entries) - 0.4, -0.6), xlabel=case.cost_label)
+    axes.tick_params(axis="y", length=0)
+    axes.spines["left"].set_visible(False)
+    canvas.finish(axes)
+    axes.locator_params(axis="x", nbins=4)
+    return []
+
+
+def growth_caption(case: Case) -> str:
+    """How to read `growth`."""
+    return REGRET + BOUND * case.has("bound") if case.learning else COST
+
+
+def growth(axes: "Axes", case: Case, looks: Looks) -> Key:
+    """Mean regret against each prefix's hindsight if it was followed, and else mean cost."""
+    field = "regret" if case.learning else "cost"
+    curves = {e: curve for e in case.entries[:MAX_AGENTS] if (curve := e.curve(field))}
+    if not curves:
+        axes.set_axis_off()
+        return []
+    bounds = {e: b for e in curves if case.learning and (b := e.mean("bound")) is not None}
+    top = _fit_growth(axes, list(curves.values()), list(bounds.values()))
+    key: Key = []
+    for entry, curve in curves.items():
+        look = looks[entry] | ({"marker": None} if len(curve.steps) > 3 else {})
+        (line,) = axes.plot(curve.steps, curve.mean, linewidth=1.6, **look)
+        band = curve.mean - curve.error, curve.mean + curve.error
+        axes.fill_between(curve.steps, *band, color=look["color"], alpha=0.15, linewidth=0)
+        key.append((line, _growth_label(entry, curve, case.learning, top)))
+        if entry in bounds:
+            end = curve.steps[-1], bounds[entry]
+            axes.plot(*end, "v", color=look["color"], fillstyle="none", mew=1.4, clip_on=False)
+    if bounds:
+        (mark,) = axes.plot([], [], "v", color=BLACK, fillstyle="none")
+        key.append((mark, "proven bound"))
+    name = "regret of the error" if case.has("error") else "regret"
+    axes.set(xlabel="step", ylabel=f"{name if case.learning else case.cost_label} so far")
+    canvas.finish(axes)
+    return key
+
+
+def _growth_label(entry: Entry, curve: Curve, learning: bool, top: float) -> str:
+    text = canvas.label(entry.agent)
+    if learning and (power := late_exponent(curve.steps, curve.mean)) is not None:
+        text += f", α = {round(power, 2) + 0.0:.2f}"
+    return text + (f" (to {figure(curve.mean[-1])})" if curve.mean[-1] > top else "")
+
+
+def _fit_growth(axes: "Axes", curves: list[Curve], bounds: list[float]) -> float:
+    """Choose the scales and limits, and return the top of the chart."""
+    ends = np.array([curve.mean[-1] for curve in curves] + bounds)
+    last = max(curve.steps[-1] for curve in curves)
+    positive = ends[ends > 0]
+    if (
+        len(positive) == len(ends)
+        and last >= 10
+        and ends.max() > (4 if bounds else 10) * ends.min()
+    ):
+        first = max(min(curve.steps[0] for curve in curves), last / 200)
+        shown = np.concatenate([curve.mean[curve.steps >= first] for curve in curves])
+        low = max(shown[shown > 0].min(), ends.min() / 30)
+        limits = np.array([low / 1.3, max(shown.max(), ends.max()) * 1.3])
+        canvas.logarithmic(axes, "x", np.array([first, last]))
+        canvas.logarithmic(axes, "y", limits)
+        axes.set(xlim=(first, last * 1.06), ylim=limits)
+        return float(limits[1])
+    top = canvas.ceiling([float(curve.mean.max()) for curve in curves], 0.0)
+    low = min(0.0, *(float((curve.mean - curve.error).min()) for curve in curves))
+    high = max(0.0, *bounds, *((c.mean + c.error).max() for c in curves if c.mean.max() <= top))
+    if canvas.is_wide(ends) and len(positive) < len(ends):
+        canvas.logarithmic(axes, "y", np.append(ends, 0.0))
+        high = max(high, *(float(curve.mean.max()) for curve in curves))
+        axes.set(ylim=(1.5 * low, 1.5 * high or 1.0))
+    else:
+        pad = (high - low) * 0.06 or 1.0
+        axes.set(ylim=(low - pad if low else 0, high + pad))
+    axes.set(xlim=(0, last * 1.03))
+    if last <= 5:
+        axes.set_xticks(range(int(last) + 1))
+    return float(axes.get_ylim()[1])

@@ -1,0 +1,241 @@
+"""Charts across the cases of one environment: a setting's effect, error, and the trade in η."""
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...style import BLACK
+from ..describe import frozen
+from ..labels import differences, varying
+from ..ranking import figure
+from . import canvas
+from .canvas import MAX_AGENTS, Looks
+from .episodes import Key
+from .estimates import exponent
+from .study import Case, Entry, is_number
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+ADVICE = ("oracle", "noise", "predictions")
+"""The settings that change the prediction, and not the instance."""
+MAX_DOTS = 150
+
+MOVES = (
+    "Each dot is a run. Better predictions, to the left, need fewer moves: about one for every two "
+    "units of error, which is the dotted line."
+)
+TRADE = (
+    "Lower left is better. Across: cost over the prediction's own, with the best oracle played. "
+    "Up: cost over the benchmark, with the oracle that is worst for the agent. Numbers are η."
+)
+
+
+def _grouped(cases: Iterable[Case], keys: Sequence[str]) -> list[tuple[str, list[Case]]]:
+    """The cases that agree in these settings, each group with what sets it apart."""
+    groups: dict[Hashable, list[Case]] = {}
+    for case in cases:
+        groups.setdefault(frozen([case.settings.get(key) for key in keys]), []).append(case)
+    firsts = [group[0].settings for group in groups.values()]
+    return list(zip(differences(firsts, keys), groups.values()))
+
+
+def _follows(cases: Sequence[Case], key: str, leader: str) -> bool:
+    """Whether a number is fixed by `leader` in these cases, as a default total is by a size."""
+    pairs = {(case.settings[leader], frozen(case.settings.get(key))) for case in cases}
+    return all(is_number(value) for _, value in pairs) and len(pairs) == len(dict(pairs))
+
+
+def series(cases: Sequence[Case]) -> list[tuple[str, str, list[Case]]]:
+    """Each numeric setting with each group of cases that differ in it alone, and their label."""
+    found, drawn = [], set()
+    for key in varying([case.settings for case in cases]):
+        own = [case for case in cases if is_number(case.settings.get(key))]
+        own.sort(key=lambda case: case.settings[key])
+        others = varying([case.settings for case in own])
+        fixed = [other for other in others if not _follows(own, other, key)]
+        for text, group in _grouped(own, fixed):
+            if len(group) > 1 and frozenset(group) not in drawn:
+                drawn.add(frozenset(group))
+                found.append((key, text, group))
+    return found
+
+
+def _by_agent(cases: Iterable[Case]) -> list[dict[Case, Entry]]:
+    """Each agent's entries, the best placed first."""
+    agents: dict[str, dict[Case, Entry]] = {}
+    for case in cases:
+        for entry in case.entries:
+            agents.setdefault(entry.agent, {})[case] = entry
+    return sorted(
+        agents.values(), key=lambda own: float(np.mean([c.entries.index(own[c]) for c in own]))
+    )
+
+
+def _trend_field(cases: Sequence[Case]) -> str:
+    return "regret" if all(c.learning and not c.has("error") for c in cases) else "cost"
+
+
+def trend_caption(key: str, cases: Sequence[Case]) -> str:
+    """How to read `trend`."""
+    text = f"Lower is better. Each line is an agent's mean {_trend_field(cases)} as {key} grows, "
+    text += "in its 95% interval."
+    if key == "noise" and any(case.has("prediction_cost") for case in cases):
+        text += " A robust agent stays low while the prediction itself, dotted, gets dearer."
+    if _trend_field(cases) == "regret":
+        text += f" Regret grows like {key}^α."
+        text += " Hollow triangles are proven bounds." * any(case.has("bound") for case in cases)
+    return text
+
+
+def trend(axes: "Axes", key: str, cases: Sequence[Case], looks: Looks) -> Key:
+    """Mean cost, or the regret of learners, against one setting."""
+    field, legend = _trend_field(cases), []
+    lines, heights = [], []
+    for own in _by_agent(cases)[:MAX_AGENTS]:
+        first = next(iter(own.values()))
+        look, text = looks[first], canvas.label(first.agent)
+        x = np.array([case.settings[key] for case in own], np.float64)
+        y = np.array([entry.mean(field) for entry in own.values()], np.float64)
+        spans = np.array([e.interval(field) or (at, at) for e, at in zip(own.values(), y)])
+        (line,) = axes.plot(x, y, linewidth=1.5, markersize=4, **look)
+        axes.fill_between(x, *spans.T, color=look["color"], alpha=0.12, linewidth=0)
+        if field == "regret":
+            bounds = np.array([entry.mean("bound") for entry in own.values()], np.float64)
+            axes.plot(x, bounds, "v:", color=look["color"], fillstyle="none", linewidth=0.8)
+            heights += bounds[np.isfinite(bounds)].tolist()
+            if (power := exponent(x, y)) is not None:
+                text += f", α = {round(power, 2) + 0.0:.2f}"
+        legend.append((line, text))
+        lines.append(np.nan_to_num(y))
+    x = np.array([case.settings[key] for case in cases], np.float64)
+    advice = [_mean(case, "prediction_cost") for case in cases]
+    if key == "noise" and any(advice):
+        legend.append((*axes.plot(x, np.array(advice, float), ":", color=BLACK), "the prediction"))
+    every = np.concatenate([*lines, heights])
+    if x.min() > 0 and (x.max() >= 8 * x.min() or field == "regret"):
+        canvas.logarithmic(axes, "x", x)
+    if canvas.is_wide(every):
+        canvas.logarithmic(axes, "y", every)
+    else:
+        low, top = float(every.min()), canvas.ceiling([y.max() for y in lines], float(every.min()))
+        if top < max(y.max() for y in lines):
+            top = max([top, *heights])
+            axes.set_ylim(low - (top - low) * 0.12, top + (top - low) * 0.2)
+            for index, y in enumerate(lines):
+                if y.max() > axes.get_ylim()[1]:
+                    legend[index] = legend[index][0], f"{legend[index][1]} (to {figure(y.max())})"
+    axes.set(xlabel=key, ylabel="regret" if field == "regret" else cases[0].cost_label)
+    canvas.finish(axes)
+    if len(x) <= 6 and (axes.get_xscale() == "log" or np.diff(x).min() > np.ptp(x) / 12):
+        axes.set_xticks(x, [canvas.tick(value) for value in x])
+        axes.tick_params(axis="x", which="minor", length=0)
+    return legend
+
+
+def _mean(case: Case, field: str) -> float | None:
+    """A field that is the same for every agent, from the one with the most seeds."""
+    return max(case.entries, key=lambda entry: len(entry.seeds)).mean(field)
+
+
+def moves(axes: "Axes", cases: Sequence[Case], looks: Looks) -> Key:
+    """Each run's moves against its prediction error, both for one instance."""
+    legend: Key = []
+    clouds = []
+    for own in _by_agent(cases)[:MAX_AGENTS]:
+        entries = list(own.values())
+        runs = np.hstack([[e.column(name) for name in ("error", "cost", "steps")] for e in entries])
+        runs = runs[:, np.isfinite(runs).all(axis=0) & (runs[2] > 0)]
+        clouds.append((runs[:2] / runs[2])[:, :: runs.shape[1] // MAX_DOTS + 1])
+        look = looks[entries[0]] | {"linestyle": "", "markersize": 4.5, "mew": 0, "alpha": 0.75}
+        legend.append((*axes.plot(*clouds[-1], **look), canvas.label(entries[0].agent)))
+    errors, costs = np.hstack(clouds)
+    if canvas.is_wide(errors):
+        canvas.logarithmic(axes, "x", errors)
+        canvas.logarithmic(axes, "y", costs)
+    axes.autoscale_view()
+    axes.set_autoscale_on(False)
+    if len(errors) and errors.max() > 0:
+        guide = np.geomspace(errors[errors > 0].min() / 2, errors.max() * 2, 200)
+        axes.plot(guide, guide / 2, ":", color=BLACK, linewidth=1, zorder=1)
+    axes.set(xlabel="ℓ₁ error of the prediction, per instance", ylabel="moves per instance")
+    canvas.finish(axes)
+    return legend
+
+
+def trades(cases: Sequence[Case]) -> list[tuple[str, list[Case]]]:
+    """The groups of cases that differ in their advice alone, where η or the advice varies."""
+    advised = [case for case in cases if case.has("consistency") and case.has("robustness")]
+    keys = [key for key in varying([case.settings for case in advised]) if key not in ADVICE]
+    return [
+        (text, group)
+        for text, group in _grouped(advised, keys)
+        if len(group) > 1 or any(len(points) > 1 for points in _trade_lines(group).values())
+    ]
+
+
+def _trade_lines(cases: Sequence[Case]) -> dict[Hashable, list[tuple[Entry, float, float]]]:
+    """For each agent, whatever its η: its consistency and its worst robustness at each η."""
+    best = min(cases, key=lambda case: _mean(case, "prediction_cost") or 0.0)
+    lines: dict[Hashable, list[tuple[Entry, float, float]]] = {}
+    for own in _by_agent(cases):
+        ratios = [ratio for entry in own.values() if (ratio := entry.mean("robustness"))]
+        if (entry := own.get(best)) and ratios and (consistency := entry.mean("consistency")):
+            rest = frozen({key: value for key, value in entry.settings.items() if key != "eta"})
+            key = canvas.base_name(entry), rest, entry.agent.removeprefix(entry.typed)
+            lines.setdefault(key, []).append((entry, consistency, max(ratios)))
+    for points in lines.values():
+        points.sort(key=lambda point: _eta(point[0]))
+    return lines
+
+
+def _eta(entry: Entry) -> float:
+    return float(entry.settings["eta"]) if is_number(entry.settings.get("eta")) else 0.0
+
+
+def trade(axes: "Axes", cases: Sequence[Case], looks: Looks) -> Key:
+    """Consistency with the best oracle against robustness with the worst, joined along η."""
+    lines = list(_trade_lines(cases).values())[:MAX_AGENTS]
+    points = [point for line in lines for point in line]
+    right, top = (canvas.ceiling([p[axis] for p in points]) if points else 1 for axis in (1, 2))
+    legend: Key = []
+    for line in lines:
+        entries, x, y = zip(*line)
+        look, text = looks[entries[0]] | {"linestyle": "-"}, canvas.label(entries[0].agent)
+        if len(line) > 1:
+            text = canvas.label(_without_eta(entries[0].agent))
+        elif x[0] > right and y[0] > top:
+            text += f" (off the chart: {x[0]:.3g}, {y[0]:.3g})"
+            x = y = ()
+        legend.append((*axes.plot(x, y, linewidth=1.3 * (len(line) > 1), **look), text))
+    shown = np.vstack([np.empty((0, 2)), *(handle.get_xydata() for handle, _ in legend)])
+    for which, values in zip(("x", "y"), shown.T):
+        if len(values) and values.max() > 6 * values.min():
+            canvas.logarithmic(axes, which, values)
+    axes.margins(0.1)
+    for line in lines:
+        if len(line) > 1:
+            _number(axes, line, looks[line[0][0]]["color"])
+    axes.set(xlabel="consistency, with the best oracle", ylabel="robustness, with the worst")
+    canvas.finish(axes)
+    return legend
+
+
+def _without_eta(name: str) -> str:
+    base, _, pairs = name.partition(":")
+    rest = ",".join(pair for pair in pairs.split(",") if not pair.startswith("eta="))
+    return f"{base}:{rest}" if rest else base
+
+
+def _number(axes: "Axes", line: Sequence[tuple[Entry, float, float]], colour: str) -> None:
+    """Write η beside each point that is not on top of the last one numbered."""
+    axes.autoscale_view()
+    last = np.full(2, np.inf)
+    for entry, x, y in line:
+        place = (axes.transScale + axes.transLimits).transform((x, y))
+        if np.abs(place - last).max() > 0.06:
+            last = place
+            axes.annotate(
+                f"{_eta(entry):g}", (x, y), (5, 3), textcoords="offset points", color=colour, size=8
+            )

@@ -1,0 +1,177 @@
+"""Handing runs to lanes, and writing their rows as they come back."""
+
+import uuid
+from collections.abc import Hashable
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
+from dataclasses import dataclass
+
+from ...errors import InputError
+from .. import store
+from ..evaluation import Progress
+from .crews import Crew
+from .plan import Case, Plan
+from .worker import Batch, Run, failed_row, play_batch
+
+BATCH_SECONDS = 0.5
+"""A worker reports after this long, or as soon afterwards as its run ends."""
+MAX_BATCH = 1000
+START_SECONDS = 1.0
+"""About what it costs to bring another worker to a case."""
+DIED = "the worker's process died: a crash, a kill, or too little memory"
+
+
+@dataclass
+class _Share:
+    """Runs of one case that stay in one lane, so that a seed's hindsight is solved once."""
+
+    case: Case
+    runs: list[Run]
+    suspect: bool = False
+    """Whether a worker has died on these. They then go one at a time, to find the culprit."""
+
+
+@dataclass
+class _Pace:
+    runs: int = 0
+    seconds: float = 0.0
+    overhead: float = 0.0
+    """The most that a batch has spent outside its episodes, which is mainly on hindsight."""
+
+    def each(self) -> float:
+        return self.seconds / max(self.runs, 1)
+
+
+@dataclass(eq=False)
+class _Lane:
+    name: Hashable
+    holds: Case | None = None
+    """The case whose parcel its worker has."""
+    share: _Share | None = None
+
+
+class Dispatcher:
+    """Plays the runs that a plan still lacks."""
+
+    def __init__(
+        self, plan: Plan, crew: Crew, journal: store.Journal, progress: Progress | None
+    ) -> None:
+        self.plan, self.crew, self.journal, self.progress = plan, crew, journal, progress
+        self._token = uuid.uuid4().hex
+        self._waiting = [case for case in reversed(plan.cases) if case.left]
+        self._spare: list[_Share] = []
+        self._lanes: dict[Hashable, _Lane] = {}
+        self._busy: dict[Future[Batch | None], tuple[_Lane, _Share]] = {}
+        self._paces: dict[Case, _Pace] = {}
+        self._overall, self._total, self._done = _Pace(), plan.missing(), 0.0
+
+    def run(self) -> None:
+        """Return when every run has a row."""
+        try:
+            self._fill()
+            while self._busy:
+                # With a timeout, so that rows are synced and new workers are noticed.
+                finished, _ = wait(self._busy, store.SYNC_INTERVAL, FIRST_COMPLETED)
+                for future in sorted(finished, key=_went_wrong):
+                    self._collect(future, *self._busy.pop(future))
+                self._fill()
+                self.journal.sync()
+        finally:
+            for future in self._busy:
+                future.cancel()
+
+    def _idle(self) -> list[_Lane]:
+        busy = {lane.name for lane, _ in self._busy.values()}
+        names = [name for name in self.crew.lanes() if name not in busy]
+        return [self._lanes.setdefault(name, _Lane(name)) for name in names]
+
+    def _fill(self) -> None:
+        idle = self._idle()
+        for lane in self._lanes.values():
+            if lane.share and lane not in idle:  # Its worker has left the cluster.
+                self._spare.append(lane.share)
+                lane.share = None
+        for lane in idle:
+            share, lane.share = lane.share or self._next(), None
+            if share:
+                parcel = None if lane.holds is share.case else self.plan.parcel(share.case)
+                runs = share.runs[:1] if share.suspect else share.runs
+                token = f"{self._token}-{id(share.case)}"
+                future = self.crew.submit(lane.name, play_batch, token, parcel, runs, BATCH_SECONDS)
+                lane.holds, self._busy[future] = share.case, (lane, share)
+
+    def _next(self) -> _Share | None:
+        """Whole seeds of the first unfinished case, about a batch's worth of them."""
+        if self._spare:
+            return self._spare.pop()
+        while self._waiting:
+            case = self._waiting[-1]
+            each = self._paces.get(case, _Pace()).each()
+            if runs := case.take(min(int(BATCH_SECONDS / each), MAX_BATCH) if each else 1):
+                return _Share(case, runs)
+            self._waiting.pop()
+        return None
+
+    def _collect(self, future: Future[Batch | None], lane: _Lane, share: _Share) -> None:
+        try:
+            batch = future.result()
+        except InputError:
+            raise
+        except (Exception, CancelledError) as error:
+            if not self.crew.revive(lane.name, error):
+                raise _stopped(error) from error
+            batch = _obituary(share) if share.suspect else None
+            share.suspect, lane.holds = True, None
+        if batch is None:
+            lane.holds = None
+        else:
+            for line, brief, run in zip(batch.lines, batch.briefs, share.runs):
+                self.journal.append(line)
+                self.plan.enter(share.case, run, brief)
+            del share.runs[: len(batch.lines)]
+            self._advance(share.case, batch)
+            self._split(share, batch)
+        lane.share = share if share.runs else None
+
+    def _split(self, share: _Share, batch: Batch) -> None:
+        """Give runs to idle lanes, where that saves more than solving hindsight again costs."""
+        playing = sum(brief["seconds"] or 0 for brief in batch.briefs)
+        pace = self._paces[share.case]
+        pace.overhead = max(pace.overhead, batch.seconds - playing)
+        if self._waiting or self._spare:
+            return
+        if playing / len(batch.briefs) * len(share.runs) / 2 > pace.overhead + START_SECONDS:
+            parts = max(1, min(len(self._idle()), len(share.runs)))
+            self._spare = [
+                _Share(share.case, share.runs[part::parts], share.suspect)
+                for part in range(1, parts)
+            ]
+            share.runs = share.runs[::parts]
+
+    def _advance(self, case: Case, batch: Batch) -> None:
+        """Report progress as a share of the time, since runs differ a thousandfold in length."""
+        pace = self._paces.setdefault(case, _Pace())
+        for each in (pace, self._overall):
+            each.runs += len(batch.lines)
+            each.seconds += batch.seconds
+        others = self._total - self._overall.runs - case.left
+        ahead = case.left * pace.each() + others * self._overall.each()
+        self._done += (1 - self._done) * (batch.seconds / (batch.seconds + ahead) if ahead else 1)
+        if self.progress:
+            text = f"{self._overall.runs:,} of {self._total:,} runs, {case.name}"
+            failed = self.plan.failed
+            self.progress(self._done, f"{text}, {failed:,} failed" if failed else text)
+
+
+def _went_wrong(future: Future[Batch | None]) -> bool:
+    return future.cancelled() or future.exception() is not None
+
+
+def _obituary(share: _Share) -> Batch:
+    seed, index = share.runs[0]
+    row = failed_row(share.case.label, share.case.entrants[index].label, seed, DIED)
+    return Batch([store.encode(row)], [row], 0.0)
+
+
+def _stopped(error: BaseException) -> InputError:
+    text = f"{type(error).__name__}: {error}".removesuffix(": ").rstrip(".")
+    return InputError(f"the workers cannot go on ({text}). Each needs Python and alpsgym as here.")

@@ -1,0 +1,247 @@
+"""A checked sweep: its cases, ready to send, and which of their runs are still to do."""
+
+import logging
+import os
+import sys
+import tempfile
+from bisect import bisect_left
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import chdir, closing, contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import checks
+from ...envs import registry
+from ...errors import InputError
+from .. import store
+from ..arena import Arena, open_arena
+from ..describe import frozen
+from ..episode import FORMAT, Row, blank_row
+from ..evaluation import Progress
+from ..labels import case_key, env_name, family
+from ..players import Player
+from ..ranking import Tally
+from .file import Block, Source, at, grid, read_blocks, size
+from .roster import Guests, Roster
+from .sources import Module, Packer
+from .worker import Entrant, Parcel, Run, whereabouts
+
+MAX_RUNS = 10**8
+MEMORY_BYTES = 2**28
+"""Packed environments beyond this wait in a temporary file."""
+
+
+@dataclass(eq=False)
+class Case:
+    """An environment with its settings, and the agents and seeds to play there."""
+
+    label: Row
+    """The fields of a row that say which case it belongs to."""
+    entrants: list[Entrant]
+    seeds: Sequence[int]
+    modules: dict[str, Module]
+    span: tuple[int, int]
+    """Where the packed environment lies in the plan's spool, and its length."""
+    todo: NDArray[np.bool_] = field(init=False)
+    """For each seed and agent, whether the run has no row yet."""
+    left: int = field(init=False)
+    _cursor: int = 0
+
+    def __post_init__(self) -> None:
+        self.todo = np.ones((len(self.seeds), len(self.entrants)), np.bool_)
+        self.left = self.todo.size
+
+    @property
+    def name(self) -> str:
+        """The environment's short name."""
+        return env_name(self.label["env"])
+
+    def strike(self, seed: int, index: int) -> bool:
+        """Take a run off the list. Tell whether it was on it."""
+        place = bisect_left(self.seeds, seed)
+        if place == len(self.seeds) or self.seeds[place] != seed or not self.todo[place, index]:
+            return False
+        self.todo[place, index] = False
+        self.left -= 1
+        return True
+
+    def take(self, count: int) -> list[Run]:
+        """The runs to do of the next whole seeds: at least one run, and about `count`."""
+        runs: list[Run] = []
+        while self._cursor < len(self.seeds) and len(runs) < max(count, 1):
+            seed = self.seeds[self._cursor]
+            runs += [(seed, index) for index in self.todo[self._cursor].nonzero()[0].tolist()]
+            self._cursor += 1
+        return runs
+
+
+def _agent_key(row: Row) -> Hashable:
+    return row["agent"], frozen(row["agent_settings"]), frozen(row.get("agent_source"))
+
+
+@contextmanager
+def _working_in(folder: Path) -> Iterator[None]:
+    """Take paths from this folder, and modules from it and then from the current one."""
+    added = [str(folder), os.getcwd()]
+    sys.path += added
+    try:
+        with chdir(folder):
+            yield
+    finally:
+        for entry in added:
+            sys.path.remove(entry)
+
+
+@contextmanager
+def _each_notice_once() -> Iterator[None]:
+    seen: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        new = record.getMessage() not in seen
+        seen.add(record.getMessage())
+        return new
+
+    logging.getLogger("alpsgym").addFilter(is_new)
+    try:
+        yield
+    finally:
+        logging.getLogger("alpsgym").removeFilter(is_new)
+
+
+class Plan:
+    """Every case of a sweep, opened once here so that no fault waits to be found by a worker."""
+
+    def __init__(self) -> None:
+        self.cases: list[Case] = []
+        self.total = self.failed = 0
+        self.failures: dict[tuple[str, str], tuple[int, str]] = {}
+        """For each environment and agent, how many runs failed, and what the first said."""
+        self.tallies: dict[Hashable, tuple[Row, dict[str, Tally]]] = {}
+        """For each distinct case, its label and each agent's means so far."""
+        self._places: dict[tuple[Hashable, Hashable], list[tuple[Case, int]]] = {}
+        self._tally: dict[tuple[Case, int], Tally] = {}
+        self._names: set[tuple[str, str]] = set()
+        self._spool = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115
+        self._packer = Packer()
+        self._files: dict[str, bytes] = {}
+
+    def close(self) -> None:
+        """Free the packed environments."""
+        self._spool.close()
+
+    def read(self, source: Source, agents: Any, only: Any, progress: Progress | None) -> None:
+        """Add the cases of a sweep, with further `agents`, in the families or names `only`."""
+        blocks, folder = read_blocks(source)
+        guests, home = Guests(agents), Path.cwd()
+        with _working_in(folder), _each_notice_once():
+            chosen = _chosen(blocks, only)
+            count = sum(len(envs) * size(block.settings) for block, envs in chosen)
+            for block, envs in chosen:
+                roster = Roster(block)
+                for env, settings in ((e, point) for e in envs for point in grid(block.settings)):
+                    if progress:
+                        progress(0.0, f"checking {len(self.cases) + 1:,} of {count:,}, {env}")
+                    with at(_place(block, env, settings)):
+                        arena = open_arena(env, settings)
+                        with closing(arena.env):
+                            self._add(block, arena, roster, guests, home)
+                with at(block.place):
+                    roster.finish()
+            guests.finish()
+
+    def _add(self, block: Block, arena: Arena, roster: Roster, guests: Guests, home: Path) -> None:
+        packed = self._packer.pack(arena, type(arena.env.unwrapped), "the environment")
+        entrants = [self._entrant(arena, player) for player in roster.players(arena)]
+        with chdir(home):
+            for guest in guests.players(arena, block.place, env_name(arena.name)):
+                if all(guest.name != entrant.name for entrant in entrants):
+                    entrants.append(self._entrant(arena, guest))
+        if self.total + len(block.seeds) * len(entrants) > MAX_RUNS:
+            raise InputError(f"the sweep has over {MAX_RUNS:,} runs, which is the limit. Split it.")
+        label = {"format": FORMAT, "env": arena.name, "settings": arena.settings}
+        label |= {"env_source": packed.digest} if packed.digest else {}
+        with store.writing(Path(tempfile.gettempdir())):
+            span = self._spool.tell(), self._spool.write(packed.pickle)
+        self._index(Case(label, entrants, block.seeds, packed.modules, span))
+
+    def _entrant(self, arena: Arena, player: Player) -> Entrant:
+        packed = self._packer.pack(player, player.factory, f"agent {player.name}")
+        described = blank_row(arena, player, 0)["agent_settings"]
+        label = {"agent": player.name, "agent_settings": described}
+        label |= {"agent_source": packed.digest} if packed.digest else {}
+        files = {}
+        for key, path in player.given.items():
+            if isinstance(path, str | os.PathLike) and os.path.isfile(path):
+                content = self._files.setdefault(described[key]["sha256"], Path(path).read_bytes())
+                files[key] = (described[key]["name"], content)
+        return Entrant(player.name, packed, files, label)
+
+    def _index(self, case: Case) -> None:
+        key = case_key(case.label)
+        _, tallies = self.tallies.setdefault(key, (case.label, {}))
+        for index, entrant in enumerate(case.entrants):
+            earlier = self._places.setdefault((key, _agent_key(entrant.label)), [])
+            for other, _ in earlier:  # Blocks that overlap share their runs.
+                for seed in other.seeds:
+                    case.strike(seed, index)
+            earlier.append((case, index))
+            self._tally[case, index] = tallies.setdefault(entrant.name, Tally())
+            self._names.add((case.label["env"], entrant.name))
+        self.cases.append(case)
+        self.total += case.left
+
+    def missing(self) -> int:
+        """The number of runs that have no row yet."""
+        return sum(case.left for case in self.cases)
+
+    def parcel(self, case: Case) -> Parcel:
+        """What a worker needs to play this case."""
+        self._spool.seek(case.span[0])
+        arena = self._spool.read(case.span[1])
+        return Parcel(whereabouts(), arena, case.modules, case.label, case.entrants)
+
+    def recall(self, row: Row) -> bool:
+        """Take note of a row from an earlier sweep. Refuse a failure that will be tried again."""
+        if row.get("failure") is not None:
+            return (row["env"], row["agent"]) not in self._names
+        for case, index in self._places.get((case_key(row), _agent_key(row)), ()):
+            if case.strike(row["seed"], index):
+                self._tally[case, index].add(row)
+        return True
+
+    def enter(self, case: Case, run: Run, brief: Row) -> None:
+        """Take note of a run that has just been given its row."""
+        case.strike(*run)
+        if brief["failure"] is None:
+            self._tally[case, run[1]].add(brief)
+        else:
+            key = case.name, case.entrants[run[1]].name
+            count, first = self.failures.get(key, (0, brief["failure"]))
+            self.failures[key] = count + 1, first
+            self.failed += 1
+
+
+def _place(block: Block, env: str, settings: dict[str, Any]) -> str:
+    varied = [key for key, values in block.settings.items() if len(values) > 1]
+    parts = [env] * (len(block.envs) > 1)
+    parts += [f"{key}={checks.shown(settings[key], 30)}" for key in varied]
+    return f"{block.place} ({', '.join(parts)})" if parts else block.place
+
+
+def _chosen(blocks: list[Block], only: Any) -> list[tuple[Block, list[str]]]:
+    """Each block with those of its environments that `only` names, by name or by family."""
+    names = {}
+    for block in blocks:
+        for env in block.envs:
+            with at(block.place):
+                identifier = registry.find(env).id
+            names[env] = (family(identifier), env_name(identifier))
+    valid = dict.fromkeys(name for pair in zip(*names.values()) for name in pair)
+    wanted = [only] if isinstance(only, str) else only or valid
+    kept = {checks.choice("family or environment", name, valid) for name in wanted}
+    chosen = [(block, [env for env in block.envs if kept & {*names[env]}]) for block in blocks]
+    return [(block, envs) for block, envs in chosen if envs]

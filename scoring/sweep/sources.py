@@ -1,0 +1,240 @@
+"""Users' own code: finding it, knowing it by its content, and importing it on a worker."""
+
+import ast
+import hashlib
+import importlib.abc
+import importlib.util
+import inspect
+import io
+import os
+import site
+import sys
+import sysconfig
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from importlib.machinery import ModuleSpec
+from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+import cloudpickle
+
+from ...errors import InputError
+from ..describe import content
+
+_OURS = __name__.partition(".")[0]
+
+
+@dataclass(frozen=True)
+class Module:
+    """The source of one of a user's modules, and where it lay."""
+
+    path: str
+    source: bytes
+    folders: list[str] | None
+    """Where a package's modules are. `None` if this is no package."""
+
+
+@dataclass(frozen=True)
+class Packed:
+    """A pickled object, with the user's modules that it needs."""
+
+    pickle: bytes
+    modules: dict[str, Module]
+    digest: str | None
+    """The SHA-256 of the user's code in it, or `None` if there is none."""
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    """Notes the modules that it refers to, and the code that no module's file holds."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file, protocol=5)
+        self.names: set[str] = set()
+        self.loose: list[bytes] = []
+
+    def reducer_override(self, obj: Any) -> Any:
+        reduced = super().reducer_override(obj)
+        if isinstance(obj, ModuleType):
+            self.names.add(obj.__name__)
+        elif isinstance(obj, type | FunctionType):
+            name = obj.__module__ or "__main__"
+            self.names.add(name)
+            if reduced is not NotImplemented and (name == "__main__" or _locate(name)):
+                self.loose.append(_fingerprint(obj))
+        return reduced
+
+
+def _names(code: CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names(constant)
+
+
+def _fingerprint(obj: type | FunctionType) -> bytes:
+    """A script's or a notebook's function or class: its code, and the data that it can see."""
+    seen: dict[Any, Any]
+    if isinstance(obj, type):
+        seen = {key: item for key, item in vars(obj).items() if not key.startswith(("__", "_abc"))}
+        seen["__bases__"] = [base.__qualname__ for base in obj.__bases__]
+    else:
+        seen = {key: obj.__globals__.get(key) for key in _names(obj.__code__)}
+        seen |= {"__code__": obj.__code__, "__defaults__": (obj.__defaults__, obj.__kwdefaults__)}
+        for index, cell in enumerate(obj.__closure__ or ()):
+            with suppress(ValueError):
+                seen[index] = cell.cell_contents
+    # The pickler comes to the functions, classes and modules among them by itself.
+    code = (type, FunctionType, ModuleType, staticmethod, classmethod, property)
+    return content([(key, item) for key, item in seen.items() if not isinstance(item, code)])
+
+
+@cache
+def _libraries() -> tuple[str, ...]:
+    folders = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
+    folders += [*site.getsitepackages(), site.getusersitepackages()]
+    return tuple(os.path.join(os.path.realpath(folder), "") for folder in folders)
+
+
+def _locate(name: str) -> tuple[str, list[str] | None] | None:
+    """The file and the folders of a user's module, without importing it; else `None`."""
+    parent, _, last = name.rpartition(".")
+    if name.partition(".")[0] in (_OURS, "__main__", *sys.stdlib_module_names):
+        return None
+    if parent and name not in sys.modules:
+        package = _locate(parent)
+        for folder in package[1] or [] if package else []:
+            base = Path(folder, last)
+            if (base / "__init__.py").is_file():
+                return str(base / "__init__.py"), [str(base)]
+            if base.with_suffix(".py").is_file():
+                return str(base.with_suffix(".py")), None
+            if base.is_dir():
+                return "", [str(base)]
+        return None
+    try:
+        spec = importlib.util.find_spec(name)
+    except (ImportError, ValueError):
+        return None
+    if spec is None:
+        return None
+    path = spec.origin if spec.has_location and spec.origin else ""
+    folders = spec.submodule_search_locations
+    places = [path] if path else list(folders or [])
+    if (path and not path.endswith(".py")) or not all(map(is_users, places)) or not places:
+        return None
+    return path, None if folders is None else list(folders)
+
+
+@cache
+def is_users(path: str) -> bool:
+    """Whether a file lies outside Python's own and the installed packages."""
+    return not os.path.realpath(path).startswith(_libraries())
+
+
+def _imports(name: str, module: Module) -> Iterator[str]:
+    """Whatever a module may import, inside its functions too."""
+    package = name if module.folders is not None else name.rpartition(".")[0]
+    with suppress(SyntaxError, ValueError):
+        for node in ast.walk(ast.parse(module.source)):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                with suppress(ImportError):
+                    relative = "." * node.level + (node.module or "")
+                    yield (base := importlib.util.resolve_name(relative, package))
+                    yield from (f"{base}.{alias.name}" for alias in node.names)
+
+
+class Packer:
+    """Packs objects for the workers. It reads each module once, so a sweep has one version."""
+
+    def __init__(self) -> None:
+        self._read: dict[str, tuple[Module | None, list[str]]] = {}
+
+    def pack(self, obj: object, maker: object, what: str) -> Packed:
+        """Pickle `obj`, which is `what`. The module of its `maker` counts, installed or not."""
+        pickler = _Pickler(buffer := io.BytesIO())
+        try:
+            pickler.dump(obj)
+        except Exception as error:
+            raise InputError(f"{what} cannot be sent to a worker: {error}.") from None
+        modules = self._closure(pickler.names)
+        parts = [name.encode() + b"\0" + modules[name].source for name in sorted(modules)]
+        parts += pickler.loose + _installed_source(maker, modules)
+        digest = hashlib.sha256(b"\0".join(parts)).hexdigest() if parts else None
+        return Packed(buffer.getvalue(), modules, digest)
+
+    def _closure(self, names: set[str]) -> dict[str, Module]:
+        """The user's modules among these, with all of the user's that they import."""
+        modules, waiting, seen = {}, list(names), set(names)
+        while waiting:
+            module, needs = self._module(name := waiting.pop())
+            if module:
+                modules[name] = module
+            waiting += set(needs) - seen
+            seen.update(needs)
+        return modules
+
+    def _module(self, name: str) -> tuple[Module | None, list[str]]:
+        if name not in self._read:
+            module, needs = None, [name.rpartition(".")[0]] if "." in name else []
+            if found := _locate(name):
+                path, folders = found
+                with suppress(OSError):
+                    module = Module(path, Path(path).read_bytes() if path else b"", folders)
+                    needs += _imports(name, module)
+            self._read[name] = module, needs
+        return self._read[name]
+
+
+def _installed_source(maker: object, modules: Mapping[str, Module]) -> list[bytes]:
+    name = getattr(getattr(maker, "func", maker), "__module__", None) or _OURS
+    if name.partition(".")[0] in (_OURS, "__main__") or name in modules:
+        return []
+    try:
+        return [Path(inspect.getfile(sys.modules[name])).read_bytes()]
+    except (KeyError, TypeError, OSError):
+        return []
+
+
+class _Importer(importlib.abc.MetaPathFinder, importlib.abc.SourceLoader):
+    """Imports the modules that were sent, in place of any files of their names."""
+
+    def __init__(self) -> None:
+        self.modules: dict[str, Module] = {}
+
+    def find_spec(self, fullname: str, path: object, target: object = None) -> ModuleSpec | None:
+        if (module := self.modules.get(fullname)) is None:
+            # A module that was loaded by its path may name packages that do not exist.
+            needed = not path and any(name.startswith(f"{fullname}.") for name in self.modules)
+            return ModuleSpec(fullname, None, is_package=True) if needed else None
+        spec = ModuleSpec(fullname, self if module.path else None, origin=module.path or None)
+        spec.has_location, spec.submodule_search_locations = bool(module.path), module.folders
+        return spec
+
+    def get_filename(self, fullname: str) -> str:
+        return self.modules[fullname].path
+
+    def get_data(self, path: str) -> bytes:
+        for module in self.modules.values():
+            if module.path == path:
+                return module.source
+        return Path(path).read_bytes()
+
+
+_importer = _Importer()
+
+
+def install(modules: Mapping[str, Module]) -> None:
+    """Make these importable on a worker, and forget those of an earlier sweep if any differs."""
+    known = _importer.modules
+    if any(known.get(name, module) != module for name, module in modules.items()):
+        for name in known:
+            sys.modules.pop(name, None)
+        known.clear()
+    known.update(modules)
+    if known and _importer not in sys.meta_path:
+        sys.meta_path.insert(0, _importer)

@@ -1,0 +1,178 @@
+"""What runs on a worker: a batch of episodes in an arena that it keeps between batches."""
+
+import os
+import pickle
+import platform
+import tempfile
+import threading
+import time
+import traceback
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ...errors import InputError
+from .. import store
+from ..arena import Arena
+from ..episode import FIELDS, Row, play
+from ..players import Player
+from . import sources
+
+Run = tuple[int, int]
+"""A seed, and the place of an agent among those of its case."""
+
+MAX_FAILURE = 2000
+_PACKAGE = Path(__file__).parents[2]
+
+
+def whereabouts() -> tuple[str, str, int]:
+    """This process's version of alpsgym, its machine and its id."""
+    from ... import __version__
+
+    return __version__, platform.node(), os.getpid()
+
+
+@dataclass(frozen=True)
+class Entrant:
+    """An agent as it travels: pickled, with the files that its settings name."""
+
+    name: str
+    player: sources.Packed
+    files: dict[str, tuple[str, bytes]]
+    """The base name and the content of each setting that is a file."""
+    label: Row
+    """The fields of a row that say which agent ran."""
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """All that a worker needs for one case. It needs no file of the client's."""
+
+    sender: tuple[str, str, int]
+    arena: bytes
+    modules: dict[str, sources.Module]
+    label: Row
+    entrants: list[Entrant]
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Finished runs: their encoded rows, and the same rows without their long lists."""
+
+    lines: list[str]
+    briefs: list[Row]
+    seconds: float
+    """The time that they took in all, hindsight and compilation included."""
+
+
+def failed_row(case: Row, entrant: Row, seed: int, failure: str) -> Row:
+    """The row of a run that gave no scores, from the labels of its case and its agent."""
+    return dict.fromkeys(FIELDS) | case | entrant | {"seed": seed, "failure": failure}
+
+
+def failure_text(error: BaseException) -> str:
+    """The exception, and the last line of the user's code that it passed."""
+    text = f"{type(error).__name__}: {error}"[:MAX_FAILURE].removesuffix(": ")
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if sources.is_users(frame.filename)]
+    theirs = [frame for frame in theirs if not _is_ours(Path(frame.filename))]
+    if not theirs:
+        return text
+    frame = theirs[-1]
+    return f"{text} ({Path(frame.filename).name}, line {frame.lineno}, in {frame.name})"
+
+
+def _is_ours(path: Path) -> bool:
+    return path.name.startswith("<frozen") or path.is_relative_to(_PACKAGE)
+
+
+class _Stage:
+    """An unpacked parcel."""
+
+    def __init__(self, token: str, parcel: Parcel) -> None:
+        here = whereabouts()
+        if here[0] != parcel.sender[0]:
+            raise InputError(
+                f"a worker has alpsgym {here[0]} and this machine {parcel.sender[0]}. "
+                "Install the same version on both."
+            )
+        if here != parcel.sender:
+            modules = dict(parcel.modules)
+            for entrant in parcel.entrants:
+                modules |= entrant.player.modules
+            sources.install(modules)
+        self.token, self._parcel = token, parcel
+        self._arena: Arena | None = None
+        self._players: dict[int, Player] = {}
+        self._folders: list[tempfile.TemporaryDirectory[str]] = []
+
+    def _player(self, index: int) -> Player:
+        if index not in self._players:
+            entrant = self._parcel.entrants[index]
+            player: Player = pickle.loads(entrant.player.pickle)
+            given = dict(player.given)
+            for key, (name, content) in entrant.files.items():
+                self._folders.append(tempfile.TemporaryDirectory(prefix="alpsgym-"))
+                path = Path(self._folders[-1].name, name)
+                path.write_bytes(content)
+                given[key] = str(path) if isinstance(given[key], str) else path
+            self._players[index] = replace(player, given=given)
+        return self._players[index]
+
+    def play(self, seed: int, index: int) -> tuple[str, Row]:
+        """The encoded row of one run, and its brief. A run that raises gives a row too."""
+        case, entrant = self._parcel.label, self._parcel.entrants[index].label
+        try:
+            self._arena = self._arena or pickle.loads(self._parcel.arena)
+            row = play(self._arena, self._player(index), seed) | case | entrant
+            line = store.encode(row)
+            store.check(row)
+        except (Exception, SystemExit) as error:
+            row = failed_row(case, entrant, seed, failure_text(error))
+            line = store.encode(row)
+        return line, {key: row[key] for key in ("failure", "cost", "seconds", "agent_seconds")}
+
+    def close(self) -> None:
+        for folder in self._folders:
+            folder.cleanup()
+        if self._arena:
+            self._arena.env.close()
+
+
+_idle: list[_Stage] = []  # At most one for each of the worker's threads.
+_lock = threading.Lock()
+
+
+def _take(token: str, parcel: Parcel | None) -> _Stage | None:
+    with _lock:
+        for stage in _idle:
+            if stage.token == token:
+                _idle.remove(stage)
+                return stage
+        if parcel is None:
+            return None
+        if _idle:
+            _idle.pop(0).close()
+        return _Stage(token, parcel)
+
+
+def play_batch(
+    token: str, parcel: Parcel | None, runs: Sequence[Run], seconds: float
+) -> Batch | None:
+    """Play the first of `runs`, and further ones until `seconds` are up.
+
+    The parcel of the case called `token` may be left out once it has been sent. If this worker
+    then lacks it, the answer is `None`.
+    """
+    start = time.monotonic()
+    if (stage := _take(token, parcel)) is None:
+        return None
+    played = []
+    for run in runs:
+        played.append(stage.play(*run))
+        if time.monotonic() - start >= seconds:
+            break
+    with _lock:
+        _idle.append(stage)
+    lines, briefs = map(list, zip(*played))
+    return Batch(lines, briefs, time.monotonic() - start)

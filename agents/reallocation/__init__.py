@@ -1,3 +1,10 @@
-"""Agents of the reallocation family."""
+"""Rules for moving a few units in each period."""
 
-AGENTS: dict[str, type] = {}
+from .planners import Average, Previous, Seasonal, Stay
+
+AGENTS: dict[str, type] = {
+    "stay": Stay,
+    "previous": Previous,
+    "average": Average,
+    "seasonal": Seasonal,
+}

@@ -1,0 +1,150 @@
+"""Weighted sums of past periods, of two kinds, and the plans that they call for."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ... import checks
+from ...envs.reallocation.setting import (
+    DockSetting,
+    Floats,
+    Integers,
+    ReallocationSetting,
+    WorkloadSetting,
+)
+from ...envs.setting import Observation
+from ...solvers.reallocation import failure_table, minimize_within, reallocate_docks
+
+TIE = 1e-6
+"""The weight, in failures a day, of the preference for room to spare."""
+HEADROOM = 8
+"""The docks by which a station can grow before its tables have to be made again."""
+
+
+class Memory(ABC):
+    """`weights` holds the summed weight of the periods of each kind."""
+
+    def __init__(self) -> None:
+        self.weights = np.zeros(2)
+
+    def add(self, observation: Observation, kind: int, keep: float) -> None:
+        """Multiply the weights of the past by `keep`, and add the period just seen."""
+        self.weights *= keep
+        self.weights[kind] += 1
+
+    @abstractmethod
+    def plan(
+        self, observation: Observation, blend: Floats, today: Floats | None = None
+    ) -> Integers:
+        """The best action for this blend of the two sums. Bikes are placed for `today`'s."""
+
+
+class Demands(Memory):
+    """The workload is linear in the demand, so the mean demand stands for all the periods."""
+
+    def __init__(self, setting: WorkloadSetting) -> None:
+        super().__init__()
+        self._setting, self._sums = setting, np.zeros((2, setting.n))
+
+    def add(self, observation: Observation, kind: int, keep: float) -> None:
+        super().add(observation, kind, keep)
+        self._sums *= keep
+        self._sums[kind] += observation["demand"]
+
+    def plan(
+        self, observation: Observation, blend: Floats, today: Floats | None = None
+    ) -> Integers:
+        problem = self._setting.problem(blend @ self._sums / (blend @ self.weights))
+        return minimize_within(problem, observation["allocation"], self._setting.moves).x
+
+
+class Failures(Memory):
+    """Each station's summed tables of failures. The mean day would hide the days that fail."""
+
+    def __init__(self, setting: DockSetting) -> None:
+        super().__init__()
+        self._setting = setting
+        self._days: list[tuple[int, float, NDArray[np.int8], Integers]] = []
+        """Each day's kind and `keep`, its events, and where each station's begin."""
+        self._sums = [np.zeros((2, 0, 0))] * setting.n
+        self._swings = np.zeros((2, setting.n), np.int64)
+        self._traffic = np.zeros((2, setting.n))
+
+    def add(self, observation: Observation, kind: int, keep: float) -> None:
+        super().add(observation, kind, keep)
+        counts = np.stack((observation["returns"], observation["rentals"]), axis=-1)
+        counts = counts.astype(np.int64).reshape(self._setting.n, -1, 2)
+        net = np.cumsum(counts[..., 0] - counts[..., 1], axis=1)
+        self._swings = np.maximum(self._swings, [net.max(axis=1), -net.min(axis=1)])
+        self._traffic = keep * self._traffic + counts.sum(axis=1).T
+        starts = np.append(0, np.cumsum(counts.sum(axis=(1, 2))))
+        self._days = [*(self._days if keep else ()), (kind, keep, interleaved(counts), starts)]
+        for station in range(self._setting.n):
+            self._count(station, self._days[-1:])
+
+    def _count(
+        self, station: int, days: list[tuple[int, float, NDArray[np.int8], Integers]]
+    ) -> None:
+        sums = self._sums[station]
+        for kind, keep, events, starts in days if sums.size else ():
+            table = failure_table(events[starts[station] : starts[station + 1]], len(sums[0]) - 1)
+            sums *= keep
+            sums[kind] += np.where(table < np.inf, table, 0)
+
+    def plan(
+        self, observation: Observation, blend: Floats, today: Floats | None = None
+    ) -> Integers:
+        """Move only docks that save failures. Of equally good plans, take the roomiest."""
+        setting, docks = self._setting, observation["docks"].astype(np.int64)
+        useful = self._swings.sum(axis=0) + 2
+        upper = np.clip(useful, docks, np.minimum(setting.upper, docks + setting.moves))
+        self._cover(upper)
+        limits = setting.fleet, setting.lower, upper
+        tables = self._tables(blend, upper)
+        moves = reallocate_docks(tables, docks, setting.moves, *limits).moves
+        best = reallocate_docks(self._roomy(tables), docks, moves, *limits)
+        if today is not None:
+            best = reallocate_docks(self._roomy(self._tables(today, upper)), best.docks, 0, *limits)
+        return np.append(best.docks, best.bikes)
+
+    def _cover(self, upper: Integers) -> None:
+        """Make the tables again at the stations that could outgrow them."""
+        sizes = upper + 1 + HEADROOM
+        checks.cells("the stations' tables of failures", int((sizes**2).sum()))
+        for station, (top, size) in enumerate(zip(upper.tolist(), sizes.tolist())):
+            if top >= len(self._sums[station][0]):
+                self._sums[station] = np.zeros((2, size, size))
+                self._count(station, self._days)
+
+    def _tables(self, blend: Floats, upper: Integers) -> list[Floats]:
+        first, second = blend / (blend @ self.weights)
+        return [
+            first * sums[0, :size, :size] + second * sums[1, :size, :size]
+            for sums, size in zip(self._sums, (upper + 1).tolist())
+        ]
+
+    def _roomy(self, tables: list[Floats]) -> list[Floats]:
+        """Add a slight cost for few empty docks and few bikes, the more so at a busy station."""
+        tight = TIE / np.arange(1, max(map(len, tables)) + 1)
+        traffic = 1 + self._traffic.T / self.weights.sum()
+        for table, (returns, rentals) in zip(tables, traffic.tolist()):
+            table += returns * tight[: len(table), None] + rentals * tight[: len(table)]
+        return tables
+
+
+def interleaved(counts: Integers) -> NDArray[np.int8]:
+    """Events for pairs of counts of returns and rentals, both spread evenly over their slot."""
+    flat = counts.ravel()
+    group = np.repeat(np.arange(flat.size), flat)
+    rank = np.arange(len(group)) - (np.cumsum(flat) - flat)[group]
+    order = np.argsort(group // 2 + (rank + 0.5) / flat[group], kind="stable")
+    return (1 - 2 * (group[order] % 2)).astype(np.int8)
+
+
+def memory_for(setting: ReallocationSetting) -> Memory:
+    """The memory that suits the environment."""
+    if isinstance(setting, DockSetting):
+        return Failures(setting)
+    assert isinstance(setting, WorkloadSetting)
+    return Demands(setting)

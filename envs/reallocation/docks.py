@@ -1,0 +1,220 @@
+"""The docks and bikes of a bike-share system, day by day."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import checks
+from ...errors import InputError
+from ...solvers.reallocation import failure_table, reallocate_docks
+from ..setting import Observation
+from ..spaces import box
+from . import picture, town
+from .base import MAX_UNITS, MovingEnv
+from .days import SLOTS, Day, days_of
+from .setting import DockSetting, Floats
+from .weekdays import weekdays
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+MAX_STATIONS = 50_000
+_FIRST_DAY = 100
+"""Day t is drawn from the generator with this purpose plus t, so that it can be drawn again."""
+
+
+class DockReallocation(MovingEnv[DockSetting]):
+    """Move a few docks of a bike-share system each night, and place its bikes for the next day.
+
+    The day's rentals and returns are then played in order. The problem is that of Freund,
+    Henderson and Shmoys, "Minimizing Multimodular Functions and Allocating Capacity in
+    Bike-Sharing Systems". With no data, the riders are the commuters of a generated town.
+    `benchmark` adds up each day's optimum, with its events known, among the docks that could have
+    been reached by then.
+
+    Observation:
+        docks: The docks at each station.
+        rentals: Yesterday's rentals, failed ones included: 48 half hours for the first station,
+            then for the second, and so on. At first, zeros.
+        returns: Yesterday's returns, likewise.
+        failures: Yesterday's failed rentals and returns at each station.
+        weekday: The coming day's, from 0 for Monday.
+        step: The number of days played.
+    Action:
+        The docks for each station, then the bikes for each. They are rounded. Docks that change
+        the total, move too many or break a bound are repaired to the nearest that do not. Bikes are
+        cut to their station's docks, and then in proportion to the fleet.
+    Cost:
+        The rentals that find no bike, and the returns that find no empty dock.
+    Settings:
+        n: The number of stations.
+        horizon: The number of days. With data, all of them unless it is given.
+        moves: The most docks that may move in a night.
+        fleet: The most bikes to place. By default the sum of docks // 2.
+        data: One or more files of trips, in place of the generated town.
+        stations: The stations and their docks: a GBFS station_information.json, or a table.
+        start_time: The trips' column that says when they start, where it cannot be told.
+        end_time: The column that says when they end, likewise.
+        start_station: The column that says where they start, likewise.
+        end_station: The column that says where they end, likewise.
+        station_id: The stations' column by which the trips name them, where it cannot be told.
+        capacity: The stations' column that has their docks, where it cannot be told.
+    Data:
+        A line for each trip, with the time and the station of its start and its end, as the large
+        operators publish them: CSV, zipped or not, xlsx or Parquet; or a DataFrame. Days run from
+        the first rental's to the last rental's, by the file's own clock. Each end of a trip counts
+        on its own if its station is listed, and only stations with an event take part.
+    """
+
+    cost_label = "failures"
+    unit = "docks"
+    stream_keys = ("rentals", "returns", "weekday", "step")
+
+    def __init__(
+        self,
+        *,
+        n: int = 30,
+        horizon: int = 28,
+        moves: int = 5,
+        fleet: int | None = None,
+        lower: Any = 0,
+        upper: Any = None,
+        data: Any = None,
+        stations: Any = None,
+        window: Any = None,
+        start_time: str | None = None,
+        end_time: str | None = None,
+        start_station: str | None = None,
+        end_station: str | None = None,
+        station_id: str | None = None,
+        capacity: str | None = None,
+        **common: Any,
+    ) -> None:
+        super().__init__(**common)
+        columns = {"start_time": start_time, "end_time": end_time}
+        columns |= {"start_station": start_station, "end_station": end_station}
+        if data is None:
+            self._unused(f"stations window station_id capacity {' '.join(columns)}", "without data")
+            n = checks.integer("n", n, 1, MAX_STATIONS)
+            horizon = checks.integer("horizon", horizon, 1, checks.MAX_STEPS)
+            docks, positions = town.plan(n)
+            ids = [str(number) for number in range(1, n + 1)]
+            names = [f"station {label}" for label in ids]
+            most, busiest = town.MAX_COUNT, 2 * SLOTS * town.MAX_COUNT
+        else:
+            from ..formats.stations import read_stations
+            from ..formats.trips import read_trips
+
+            self._unused("n", "with data")
+            if stations is None:
+                raise InputError(
+                    "trips do not say how many docks a station has. Set stations= to the system's "
+                    "GBFS station_information.json, or to a table of station_id and capacity."
+                )
+            listed = read_stations(stations, self.reading, station_id=station_id, capacity=capacity)
+            trips = read_trips(data, listed, self.reading, columns)
+            used, span = np.flatnonzero(np.bincount(trips.station)), self._span(window, trips.days)
+            n = checks.integer("the number of stations with trips", len(used), 1, MAX_STATIONS)
+            days, dates = days_of(trips, used), trips.first + np.arange(span.start, span.stop + 1)
+            self._days, self._seeded, horizon = days[span], False, len(dates) - 1
+            self.periods, self.weekdays = dates[:-1].astype(str).tolist(), weekdays(dates)
+            docks, positions = listed.docks[used], listed.positions[used]
+            ids, names = ([labels[i] for i in used] for labels in (listed.ids, listed.names))
+            counts = (day.counts().reshape(2, n, SLOTS) for day in days if len(day.cell))
+            most, busiest = np.max([(c.max(), c.sum(axis=(0, 2)).max()) for c in counts], axis=0)
+        checks.cells("the stations' tables of failures", int(((docks + 1) ** 2).sum()))
+        fleet = int((docks // 2).sum()) if fleet is None else fleet
+        setting = DockSetting(
+            fleet=checks.integer("fleet", fleet, 0, MAX_UNITS),
+            ids=tuple(ids),
+            names=tuple(names),
+            positions=positions,
+            **self._limits(docks, horizon, moves, lower, upper, 0),
+        )
+        self.resolved |= {"n": n, "fleet": setting.fleet}
+        low, high = setting.lower, setting.upper
+        self._declare_periods(
+            setting,
+            {
+                "docks": box(low, high, n, np.int64),
+                "rentals": box(0, most, n * SLOTS, np.int64),
+                "returns": box(0, most, n * SLOTS, np.int64),
+                "failures": box(0, busiest, n, np.int64),
+            },
+            box(np.append(low, 0 * low), np.append(high, np.minimum(high, setting.fleet)), 2 * n),
+        )
+
+    def _begin(self) -> None:
+        super()._begin()
+        n = self.setting.n
+        self.bikes, self.failures = self.setting.half_full(self.allocation), np.zeros(n, np.int64)
+        self._yesterday = Day(n, np.zeros(0, np.int32), np.zeros(0, np.int8))
+
+    def _day(self, step: int) -> Day:
+        if not self._seeded:
+            return self._days[step]
+        people = self.once("town", lambda: town.Town(self.setting.n, self.generator()))
+        return people.day(self._weekday(step), self.generator(_FIRST_DAY + step))
+
+    def _observe(self) -> Observation:
+        rentals, returns = self._yesterday.counts()
+        return {
+            "docks": self.allocation.copy(),
+            "rentals": rentals,
+            "returns": returns,
+            "failures": self.failures.copy(),
+        } | self._clock()
+
+    def _play(self, action: Floats) -> float:
+        setting, n = self.setting, self.setting.n
+        docks, wish = self._reachable(action[:n]), np.rint(action[n:])
+        bikes = np.clip(wish, 0, docks).astype(np.int64)
+        if (bikes != wish).any():
+            i = int(np.argmax(bikes != wish))
+            name = checks.shown(setting.names[i])
+            self._repair(f"{name} cannot have {wish[i]:g} bikes in its {docks[i]:,} docks")
+        if (placed := bikes.sum()) > setting.fleet:
+            self._repair(f"the action places {placed:,} bikes, and the fleet is {setting.fleet:,}")
+        self.before, self.allocation, self.bikes = self.allocation, docks, setting.fitted(bikes)
+        self._yesterday = self._day(self.t)
+        self.failures = self._yesterday.failures(docks, self.bikes)
+        return float(self.failures.sum())
+
+    def _optimum(self, step: int, moves: int) -> float:
+        setting, sequences = self.setting, self._day(step).sequences()
+        # No station has a use for more docks than the span of its running count of bikes.
+        spans = [np.ptp(np.append(events.cumsum(), 0)) for events in sequences]
+        upper = np.clip(spans, setting.start, np.minimum(setting.upper, setting.start + moves))
+        checks.cells("the stations' tables of failures", int(((upper + 1) ** 2).sum()))
+        tables = [failure_table(events, size) for events, size in zip(sequences, upper.tolist())]
+        return reallocate_docks(tables, setting.start, moves, setting.fleet, setting.lower).value
+
+    def decisions(self) -> dict[str, Any]:
+        if not self.t:
+            return {}
+        return ({"day": self.periods[self.t - 1]} if self.periods else {}) | {
+            "station": self.setting.ids,
+            "name": self.setting.names,
+            "docks": self.allocation,
+            "bikes": self.bikes,
+            "moved": self.allocation - self.before,
+            "gained": self.allocation - self.setting.start,
+            "failures": self.failures,
+        }
+
+    def _scene(self) -> picture.Scene:
+        setting, costs = self.setting, self.ledger.costs or []
+        unmoved: list[float] = self.once("unmoved", list, seeded=self._seeded)
+        for step in range(len(unmoved), len(costs)):
+            failures = self._day(step).failures(setting.start, setting.half_full(setting.start))
+            unmoved.append(float(failures.sum()))
+        steps = len(costs)
+        return picture.Scene(
+            setting, self.allocation, self.before, costs, unmoved[:steps], self._bounds(steps)
+        )
+
+    def _draw(self, figure: "Figure") -> None:
+        picture.draw_stations(figure, self._scene(), self.setting.positions, self.failures)
+
+    def _text(self) -> str:
+        return picture.text(self._scene(), "station", self.unit)

@@ -1,0 +1,181 @@
+"""M-convex minimisation within a number of moves from a centre.
+
+Shioura, "M-convex Function Minimization Under L1-Distance Constraint", sections 4 and 5.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import checks
+from ...errors import InputError
+from ..mconvex.arrays import LIMIT, MAX_TOTAL, Floats, Ints, integers
+from ..mconvex.laminar import Box
+from ..mconvex.oracle import Oracle
+from ..mconvex.polymatroid import Polymatroid
+from ..mconvex.problem import Problem, minimize
+from ..mconvex.tree_problem import TreeProblem
+from .box import refill
+from .corridor import Corridor
+from .curves import curve_of, too_far
+from .oracles import OracleCorridor, PolymatroidCorridor
+from .trees import TreeCorridor
+
+_METHODS = ("auto", "descent", "reverse", "reduction")
+_BOX_METHODS = ("greedy", "scaling")
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """The best point `x` with its `value`, `moves` away from the centre.
+
+    The method went there from `start`, in `iterations` steps. With `curve=True`, `curve[k]` is
+    the least value within k moves, or inf if no feasible point is that near.
+    """
+
+    x: Ints
+    value: float
+    moves: int
+    iterations: int
+    start: Ints
+    curve: Floats | None = None
+
+
+def minimize_within(
+    problem: Problem, center: ArrayLike, moves: int, method: str = "auto", *, curve: bool = False
+) -> Plan:
+    """Minimise an M-convex problem exactly, subject to ‖x − center‖₁ ≤ 2·moves.
+
+    The centre sums to the problem's total, but may break its other constraints. Of equally good
+    points, the result is one that is nearest to the centre.
+
+    - "descent" makes the best move each time, from the centre or else from the best of the
+      feasible points nearest to it. Every point on the way is optimal for its distance.
+    - "reverse" goes from the nearest minimiser toward the centre, one best move at a time.
+    - "reduction" makes the limit a linear constraint, and solves that in steps that halve.
+    - "greedy", for a Box, takes `moves` units away and hands them out again, in O(moves · log n).
+    - "scaling", for a Box, does so in blocks that halve, in O(n log n · log(moves / n)).
+    - "auto" descends if the moves are few, and otherwise takes "scaling" or "reduction".
+
+    The `curve` always comes from a descent, so it takes time in proportion to `moves`.
+    """
+    if not isinstance(problem, Problem) or problem.total is None:
+        raise InputError(
+            "minimize_within takes an M-convex problem, such as Box or Laminar, whose points all "
+            f"have one sum, not {checks.shown(problem)}."
+        )
+    moves, curve = checks.integer("moves", moves, 0, LIMIT), checks.flag("curve", curve)
+    method = checks.choice("method", method, _METHODS + _BOX_METHODS)
+    if method in _BOX_METHODS and not isinstance(problem, Box):
+        raise InputError(f"method={method!r} needs a Box. Choose from: {', '.join(_METHODS)}.")
+    if curve:
+        checks.cells("the curve", moves + 1)
+    ball = _Ball(problem, center, moves)
+    if method == "auto":
+        fast = "scaling" if isinstance(problem, Box) else "reduction"
+        method = "descent" if curve or moves <= _patience(problem) else fast
+    if method == "descent":
+        return ball.descent(curve)
+    plan = ball.refill(method == "scaling") if method in _BOX_METHODS else ball.back(method, moves)
+    return replace(plan, curve=ball.descent(True).curve) if curve else plan
+
+
+def _patience(problem: Problem) -> float:
+    """The moves of descent that take about as long as the polynomial method does."""
+    if isinstance(problem, Box):
+        return 20 * problem.n + 5000
+    if isinstance(problem, TreeProblem):
+        return (40 + problem._tree.mean_depth) * problem.n + 2000
+    return 8 * problem.n
+
+
+class _Ball:
+    """A problem with a checked centre, whose `nearest` feasible point is `forced` moves away."""
+
+    def __init__(self, problem: Problem, center: ArrayLike, moves: int) -> None:
+        self.problem, self.moves, self.center = problem, moves, integers("center", center)
+        if self.center.shape != (problem.n,):
+            raise InputError(
+                f"center must list {problem.n:,} whole numbers, one per element, not "
+                f"{self.center.size:,}."
+            )
+        if np.abs(self.center).max() > MAX_TOTAL:
+            raise InputError(f"the entries of center must be within ±{MAX_TOTAL:,}.")
+        if (total := sum(self.center.tolist())) != problem.total:
+            raise InputError(
+                f"the problem is infeasible: center sums to {total:,}, but the total is "
+                f"{problem.total:,}, and a move keeps the sum."
+            )
+        self.nearest = problem.project(self.center)
+        self.forced = self._distance(self.nearest)
+        if self.forced > moves:
+            raise too_far("center", self.forced, moves)
+
+    def descent(self, record: bool) -> Plan:
+        """Steepest descent, after the forced moves."""
+        start = self.back("reduction", self.forced).x if self.forced else self.center
+        found = minimize(self.problem, start, max_moves=self.moves - self.forced, record=record)
+        curve = None
+        if found.gains is not None:
+            curve = curve_of(found.value, found.gains, self.forced, self.moves)
+        return Plan(found.x, found.value, self._distance(found.x), found.iterations, start, curve)
+
+    def back(self, method: str, moves: int) -> Plan:
+        """Go back from the best point at which no element is more than `moves` from the centre."""
+        best = minimize(self._restricted(self.center - moves, self.center + moves), self.nearest)
+        corridor = self._corridor(best.x)
+        start, corridor.exchanges = corridor.x.copy(), 0
+        if method == "reverse":
+            corridor.reverse(moves)
+        else:
+            corridor.reduce(moves)
+        if corridor.distance > moves:
+            raise InputError(
+                f"the problem is not M-convex: no move from {checks.shown(corridor.x.tolist())} "
+                "leads toward center, although a feasible point is nearer."
+            )
+        return self._plan(corridor.x, corridor.exchanges, start)
+
+    def refill(self, scaled: bool) -> Plan:
+        """The thesis's methods for a Box."""
+        assert isinstance(self.problem, Box)
+        x, floor, blocks = refill(self.problem, self.center, self.moves, scaled)
+        return self._plan(self._corridor(x).x, blocks, floor)
+
+    def _distance(self, x: Ints) -> int:
+        return sum(np.abs(x - self.center).tolist()) // 2
+
+    def _plan(self, x: Ints, iterations: int, start: Ints) -> Plan:
+        if not abs(value := self.problem.value(x)) < math.inf:
+            raise InputError(
+                f"the cost is {value} at the best point found. Give bounds within which it is "
+                "finite, or scale it down."
+            )
+        return Plan(x.copy(), value, self._distance(x), iterations, start)
+
+    def _restricted(self, low: Ints, high: Ints) -> Problem:
+        problem = self.problem
+        if isinstance(problem, TreeProblem | Polymatroid):
+            return problem.restrict(low, high)
+
+        def boxed(x: Ints) -> float:
+            return problem.value(x) if (low <= x).all() and (x <= high).all() else math.inf
+
+        budget = problem.max_evaluations if isinstance(problem, Oracle) else None
+        return Oracle(boxed, problem.n, self.nearest, max_evaluations=budget)
+
+    def _corridor(self, x: Ints) -> Corridor:
+        """The corridor from `x`, already at the nearest point that is as good."""
+        corridor: Corridor
+        if isinstance(self.problem, TreeProblem):
+            corridor = TreeCorridor(self.problem, x, self.center)
+        elif isinstance(self.problem, Polymatroid):
+            corridor = PolymatroidCorridor(self.problem, x, self.center)
+        else:
+            corridor = OracleCorridor(self.problem, x, self.center)
+        if corridor.distance > LIMIT:
+            raise InputError(f"the best point is over {LIMIT:.0e} moves away. Give bounds.")
+        corridor.retreat()
+        return corridor

@@ -8,7 +8,9 @@ from .errors import DataWarning, InputError
 from .scoring.evaluation import evaluate
 from .scoring.policy import Policy
 from .scoring.predictor import AsPredictor
-from .scoring.results import Results
+from .scoring.report import report
+from .scoring.results import Results, load
+from .scoring.sweep import sweep
 
 __version__ = "0.1.0"
 __all__ = [
@@ -20,5 +22,8 @@ __all__ = [
     "agents",
     "envs",
     "evaluate",
+    "load",
+    "report",
     "solvers",
+    "sweep",
 ]

@@ -9,8 +9,10 @@ import typer
 from .. import __version__
 from ..errors import InputError
 from .listing import list_command
+from .report import report_command
 from .reproduce import reproduce_command
 from .run import run_command
+from .sweep import sweep_command
 from .terminal import notices, say
 from .watch import watch_command
 
@@ -24,6 +26,8 @@ app = typer.Typer(
 )
 app.command("list")(list_command)
 app.command("run")(run_command)
+app.command("sweep")(sweep_command)
+app.command("report")(report_command)
 app.command("reproduce")(reproduce_command)
 app.command("watch")(watch_command)
 

@@ -100,7 +100,7 @@ def _is_policy(agent: Any, given: dict[str, Any]) -> bool:
     return True
 
 
-def resolve(agent: Any, setting: object, name: str | None = None) -> Player:
+def resolve(agent: Any, setting: object, name: str | None = None, *, check: bool = True) -> Player:
     """The player for `NAME`, `NAME:key=value,…`, `module.Class:…`, a class or a policy."""
     given: dict[str, Any] = {}
     if isinstance(agent, Player):
@@ -120,7 +120,8 @@ def resolve(agent: Any, setting: object, name: str | None = None) -> Player:
     if reason := unsuited(agent, setting):
         raise InputError(f"agent {label} cannot play here: {reason}.")
     player = Player(label, agent, given)
-    player.check()
+    if check:
+        player.check()
     return player
 
 

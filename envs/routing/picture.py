@@ -54,7 +54,7 @@ class Scene:
 
         An arc is quiet when it is empty or, if it has no linear term, under one largest request.
         """
-        linear, a, b, capacity = self.setting.network.terms.T
+        linear, a, b, capacity = self.setting.network.terms
         with np.errstate(all="ignore"):
             delay = 1 + a * (self.load / capacity) ** b / (linear * self.load)
             crowding = (self.load / self.setting.max_volume) ** (b - 1)

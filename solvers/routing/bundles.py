@@ -31,7 +31,7 @@ def empty_bundle(targets: int) -> Bundle:
 @inline
 def _slopes(terms: Floats, arc: int, load: float) -> tuple[float, float]:
     """The first and second derivatives of an arc's cost."""
-    linear, a, b, capacity = terms[arc, 0], terms[arc, 1], terms[arc, 2], terms[arc, 3]
+    linear, a, b, capacity = terms[0, arc], terms[1, arc], terms[2, arc], terms[3, arc]
     rise = a * b / capacity * (load / capacity) ** (b - 1) if a else 0.0
     return linear + rise, rise * (b - 1) / load
 

@@ -55,7 +55,7 @@ class CongestionNetwork:
         self.m = m = checks.integer("the number of arcs", len(starts), 1)
         self.n = int(max(starts.max(), ends.max())) + 1 if n is None else limit
         self.degree = int(np.bincount(np.concatenate([starts, ends])).max())
-        self._terms = np.column_stack(
+        self._terms = np.stack(
             [
                 at_least("linear", linear, m, 0),
                 at_least("a", a, m, 0),
@@ -63,7 +63,7 @@ class CongestionNetwork:
                 at_least("capacity", capacity, m, 1 / MAX_COST),
             ]
         )
-        self._terms[self._terms[:, 1] == 0, 2:] = 1  # An absent term must not overflow.
+        self._terms[2:, self._terms[1] == 0] = 1  # An absent term must not overflow.
         order = np.argsort(starts, kind="stable")
         through = np.ones(self.n, np.bool_)
         through[indices("zones", zones, self.n)] = False
@@ -94,7 +94,7 @@ class CongestionNetwork:
 
     @property
     def terms(self) -> Floats:
-        """A row of `linear`, `a`, `b` and `capacity` for each arc."""
+        """The rows `linear`, `a`, `b` and `capacity`, with a column for each arc."""
         return frozen(self._terms)
 
     @cached_property
@@ -106,7 +106,7 @@ class CongestionNetwork:
 
     def arc_costs(self, load: ArrayLike) -> Floats:
         """What each arc costs at these loads."""
-        linear, a, b, capacity = self._terms.T
+        linear, a, b, capacity = self._terms
         x = at_least("load", load, self.m, 0)
         with np.errstate(over="ignore"):
             costs: Floats = linear * x + a * (x / capacity) ** b

@@ -8,28 +8,28 @@ from ...errors import InputError
 from ..jit import inline, kernel
 from .arrays import Floats, Path, indices
 from .network import CongestionNetwork
+from .powers import power
 
-_LOAD, _POWER, _MARGINAL = range(3)
+_LOAD, _CURVED, _MARGINAL = range(3)
 """The rows of the state: each arc's load, its cost without the linear term, and its marginal."""
 
 
 @inline
-def _power(terms: Floats, arc: int, load: float) -> float:
-    a, b, capacity = terms[arc, 1], terms[arc, 2], terms[arc, 3]
-    power: float = a * (load / capacity) ** b if a else 0.0
-    return power
+def _curved(terms: Floats, arc: int, load: float) -> float:
+    cost: float = terms[1, arc] * power(load / terms[3, arc], terms[2, arc])
+    return cost
 
 
 @inline
 def _marginal(terms: Floats, state: Floats, arc: int, volume: float) -> float:
-    rise = _power(terms, arc, state[_LOAD, arc] + volume) - state[_POWER, arc]
-    marginal: float = terms[arc, 0] * volume + max(rise, 0.0)
+    rise = _curved(terms, arc, state[_LOAD, arc] + volume) - state[_CURVED, arc]
+    marginal: float = terms[0, arc] * volume + (0.0 if rise < 0 else rise)
     return marginal
 
 
 @kernel
 def _price(terms: Floats, state: Floats, volume: float) -> None:
-    for arc in range(len(terms)):
+    for arc in range(terms.shape[1]):
         state[_MARGINAL, arc] = _marginal(terms, state, arc, volume)
 
 
@@ -37,14 +37,14 @@ def _price(terms: Floats, state: Floats, volume: float) -> None:
 def _move(terms: Floats, state: Floats, path: Path, change: float, volume: float) -> float:
     """Change the loads on a path, keep its marginals right for `volume`, and return the cost."""
     for arc in path:
-        if not 0 <= arc < len(terms):
+        if not 0 <= arc < terms.shape[1]:
             return np.nan
     cost = 0.0
     for arc in path:
         state[_LOAD, arc] = max(state[_LOAD, arc] + change, 0.0)
-        power = _power(terms, arc, state[_LOAD, arc])
-        cost += terms[arc, 0] * change + (power - state[_POWER, arc])
-        state[_POWER, arc] = power
+        curved = _curved(terms, arc, state[_LOAD, arc])
+        cost += terms[0, arc] * change + (curved - state[_CURVED, arc])
+        state[_CURVED, arc] = curved
         state[_MARGINAL, arc] = _marginal(terms, state, arc, volume)
     return cost
 

@@ -10,13 +10,13 @@ from .relax import Known, needs_instance
 
 
 class Contextual(Median):
-    """Takes `median`'s prediction and makes one Newton step on the new instance, in O(n).
+    """Takes `median`'s prediction and makes one Newton step on the new instance.
 
-    The learned point tells where to linearise each group's response, and so which bounds inside
-    it are taken to bind. Without groups the step does not depend on that point. On a polymatroid
-    the groups are the sets of the tasks that have gained most from their last unit so far. On a
-    graph the step would lead to the targets, so the median of the past minimisers' distances from
-    their targets is added to these.
+    On a tree that takes O(n). The learned point tells where to linearise each group's response, and
+    so which bounds inside it are taken to bind. Without groups the step does not depend on that
+    point. On a polymatroid the groups are the sets of the tasks that have gained most from their
+    last unit so far. On a graph the step would lead to the targets, so the median of the past
+    minimisers' distances from their targets is added to these.
     """
 
     unsuited = staticmethod(needs_instance)

@@ -87,7 +87,7 @@ class GraphFactor(WarmStartEnv[FactorSetting]):
         graph: Any = None,
         n: int = 48,
         sigma: float = 0.3,
-        horizon: int = 100,
+        horizon: int = 50,
         drift: float = 0,
         reveal: bool = True,
         data: Any = None,

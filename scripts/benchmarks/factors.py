@@ -15,6 +15,7 @@ from timing import seconds
 
 from alpsgym import solvers
 from alpsgym.agents.warm_start import Median
+from alpsgym.envs.formats.graphs import read_graph
 from alpsgym.envs.warm_start.setting import FactorSetting
 
 Floats = NDArray[np.float64]
@@ -80,7 +81,7 @@ def factors(label: str, **settings: Any) -> None:
             "HiGHS": lambda: [solve(model) for model in models],
             "HiGHS from the last solution": lambda: list(map(solve, models, starts)),
         },
-        rounds=3,
+        rounds=2,
     )
     warm, cold = (np.mean([result.iterations for result in ours(flag)]) for flag in (True, False))
     print(f"{label}: {setting.n} nodes, {len(setting.ends)} edges, {warm} moves warm, {cold} cold")
@@ -103,10 +104,14 @@ def evaluations(total: int, method: str, n: int = 10) -> int:
 
 
 if __name__ == "__main__":
-    for size in (48, 400):
+    for size in (48, 200):
         factors("lattice", n=size)
     for path in sys.argv[1:]:
+        degrees = np.array([degree for _, degree in read_graph(path).degree])
+        rng = np.random.default_rng(0)
+        real = rng.uniform(0, degrees) + rng.normal(0, 0.3, (LEARNED + TIMED, len(degrees)))
         factors(path, graph=path)
+        factors("the same with real targets", graph=path, data=np.maximum(real, 0))
     print(f"Oracle, descent, total 1,000: {evaluations(1000, 'descent'):,} evaluations")
     for power in (3, 6, 9, 12):
         print(f"Oracle, scaling, total 10^{power}: {evaluations(10**power, 'scaling'):,}")

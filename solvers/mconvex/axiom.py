@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ...checks import integer, shown
 from ...errors import InputError
 from .arrays import Ints, point
-from .exchanges import evaluate, moved
+from .exchanges import moved
 from .oracle import Oracle
 
 _ROUNDING = 1e-12
@@ -49,7 +49,7 @@ class _Examiner:
     def __init__(self, problem: Oracle) -> None:
         self._jump = problem.jump
         self._known = lru_cache(_REMEMBERED)(
-            lambda key: evaluate(problem.f, np.frombuffer(key, np.int64))
+            lambda key: problem.value(np.frombuffer(key, np.int64))
         )
 
     def value(self, x: Ints) -> Any:
@@ -107,11 +107,11 @@ def find_violation(
 
 
 def _near(x: Ints, jump: bool, rng: np.random.Generator) -> Ints:
-    """Mostly one to three moves from `x`; sometimes a long move, or steps that make up no move."""
+    """One to three moves from `x`; sometimes a long one, or for `jump` an odd number of steps."""
     y, kind = x.copy(), rng.random()
-    count = int(rng.choice((2, 2, 4, 4, 4, 6))) if kind < 0.9 else int(rng.integers(1, 4))
-    signs = rng.choice((-1, 1), count) if jump or kind >= 0.9 else np.resize((-1, 1), count)
+    count = (2, 2, 4, 4, 4, 6)[rng.integers(6)] - (jump and kind > 0.9)
+    signs = 2 * (rng.integers(2, size=count) if jump else np.arange(count) % 2) - 1
     if kind < 0.1:
-        signs[:2] <<= int(rng.integers(1, 4) ** rng.integers(1, 3))
+        signs[:2] <<= rng.integers(1, 10)
     np.add.at(y, rng.integers(len(x), size=count), signs)
     return y

@@ -84,9 +84,16 @@ class Walk:
             raise InputError(
                 f"f was evaluated {self._budget:,} times without reaching a minimiser, so it may "
                 f"be unbounded; the search stands at {shown(self.x.tolist())}. If it is bounded, "
-                f"raise max_evaluations{'' if self._jump else ' or use the method scaling'}."
+                "raise max_evaluations."
             )
-        return evaluate(self._f, moved(self.x, move, times))
+        value = evaluate(self._f, moved(self.x, move, times))
+        # Where int64 arithmetic wraps around, a search ends at the foot of the false cliff.
+        if times == 1 and -(2**63) <= self.value < -(2**62) and 2**62 < value < 2**63:
+            raise InputError(
+                f"f overflows 64-bit integers next to {shown(self.x.tolist())}. It is unbounded, "
+                "or it should compute with x.tolist(), whose integers have no limit."
+            )
+        return value
 
     def _moves_with(self, unit: Unit) -> Iterator[Move]:
         for other in self._units:
@@ -173,7 +180,6 @@ class Walk:
         while spare := int((self.x - floor).sum()):
             step = max(min(step, spare // (2 * n)), 1)
             self._raise_floor(floor, step)
-        self.descend(LIMIT)  # Rounding error may have misplaced the floor.
 
     def _raise_floor(self, floor: Ints, step: int) -> None:
         """Bring the floor to within `step` − 1 of the point, keeping a minimiser above it.

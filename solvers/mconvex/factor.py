@@ -20,7 +20,7 @@ from ...errors import InputError
 from .arrays import LIMIT, Floats, Ints, fitted, point, rounded
 from .function import CostLike, Function, as_cost
 from .problem import Problem, Result
-from .separable import least_cost, total_cost
+from .separable import attained, total_cost
 from .slopes import unit_slopes
 from .trails import PADDING, Incidence, Subgraph, choose_greedily
 
@@ -194,5 +194,5 @@ class GraphFactor(Problem):
                 )
         x = subgraph.degrees
         path = (units >> 1, gains, 1 - 2 * (units & 1)) if record else (None, None, None)
-        value, edges = least_cost(self.cost, x), self._listed(subgraph)
+        value, edges = attained(total_cost(self.cost, x)), self._listed(subgraph)
         return Result(x, value, len(units), start, converged, *path, edges)

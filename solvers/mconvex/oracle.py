@@ -116,8 +116,16 @@ class Oracle(Problem):
         walk.log = [] if record else None
         if method == "descent" or self.jump:
             converged = walk.descend(LIMIT if max_moves is None else max_moves)
-        elif method == "scaling" or not walk.descend(_PATIENCE):
-            walk.scale()
+        else:
+            if method == "scaling":
+                walk.scale()
+            while not walk.descend(_PATIENCE):  # Rounding error can make scaling fall short.
+                walk.scale()
+        if self.rank is not None and not self.rank.holds(walk.x):
+            raise InputError(
+                f"rank does not describe the domain of f: f is finite at {shown(walk.x.tolist())}, "
+                "which is not one of its bases. Return inf there, or use Polymatroid."
+            )
         if walk.log is None:
             return Result(walk.x, walk.value, walk.moves, start, converged)
         units = np.array([move for move, _ in walk.log], np.int64).reshape(-1, 2, 2)

@@ -18,8 +18,8 @@ from .arrays import LIMIT, Floats, Ints, bounds, fitted, point, rounded
 from .function import CostLike, as_cost
 from .problem import Problem, Result
 from .rank import Mask, RankLike, as_rank
-from .separable import least_cost, total_cost
-from .slopes import giving, padded, slope, taking
+from .separable import attained, total_cost
+from .slopes import giving, padded, taking
 
 _WORK = 2**22
 """About how many entries a kernel visits before it returns."""
@@ -33,10 +33,11 @@ def _plan(
 
     Each column of `plan` gets an element and an amount. Returns how many columns were filled.
     """
-    price = np.empty(len(x))
-    for i in range(len(x)):
-        price[i] = taking(kind, terms, table, i, x[i], high[i], 1)
+    price, best = np.empty(len(x)), -1
     for count in range(plan.shape[1]):
+        for i in range(len(x)):
+            if count == 0 or i == best:
+                price[i] = taking(kind, terms, table, i, x[i], high[i], 1)
         best = -1
         for i in range(len(x)):
             if x[i] < high[i] and (best < 0 or price[i] < price[best]):
@@ -47,8 +48,6 @@ def _plan(
         plan[0, count], plan[1, count] = best, amount
         x[best] += amount
         left -= amount
-        if x[best] < high[best]:
-            price[best] = slope(kind, terms, table, best, x[best], 1)
     return int(plan.shape[1])
 
 
@@ -86,14 +85,15 @@ def _walk(
         for j in range(n):
             if not cheapest + take[j] < best:
                 continue
-            allowed[:] = True
-            for c in tight[:count]:  # A full set can take a unit only from its own members.
-                if sets[j, c]:
+            for i in range(n):
+                allowed[i] = i != j
+            for at in range(count):  # A full set can take a unit only from its own members.
+                if sets[j, tight[at]]:
                     for i in range(n):
-                        allowed[i] &= sets[i, c]
+                        allowed[i] &= sets[i, tight[at]]
             for i in range(n):
                 change = give[i] + take[j]
-                if change < best and allowed[i] and i != j and padded(give[i]) < -padded(take[j]):
+                if change < best and allowed[i] and padded(give[i]) < -padded(take[j]):
                     best, source, sink = change, i, j
         if source < 0:
             return move
@@ -139,9 +139,7 @@ class Polymatroid(Problem):
         amounts = point(x, self.n)
         if amounts is None or (amounts < self.lower).any() or (amounts > self.upper).any():
             return math.inf
-        if amounts.sum() != self.total or self.rank.violated(amounts) is not None:
-            return math.inf
-        return total_cost(self.cost, amounts)
+        return total_cost(self.cost, amounts) if self.rank.holds(amounts) else math.inf
 
     def project(self, prediction: ArrayLike | None = None) -> Ints:
         """A feasible point nearest in ℓ₁ to the rounded prediction, by default total / n."""
@@ -206,7 +204,7 @@ class Polymatroid(Problem):
         elif method == "scaling" or (method == "auto" and not converged):
             x, blocks = self._scale()
             moves, converged = moves + blocks, True
-        return Result(x, least_cost(self.cost, x), moves, start, converged, path, gains)
+        return Result(x, attained(total_cost(self.cost, x)), moves, start, converged, path, gains)
 
     def _descend(
         self, x: Ints, limit: int, log: list[tuple[Ints, Floats]] | None

@@ -106,6 +106,11 @@ class Rank:
             ) from None
         return np.isin(np.arange(self.n), least.members) if least.value < 0 else None
 
+    def holds(self, x: Ints) -> bool:
+        """Whether `x` is a base."""
+        within = (self.low <= x).all() and (x <= self.high).all() and x.sum() == self.total
+        return bool(within) and self.violated(x) is None
+
     def of(self, members: Mask) -> int:
         """The rank of the flagged elements."""
         return self(np.flatnonzero(members).tolist())
@@ -154,10 +159,15 @@ class Rank:
         """A base between `low` and `high` that is nearest to `target` in ℓ₁, if there is any base.
 
         It keeps as much of the target as the constraints allow, and then fills up. This is
-        appendix A.1 of Oki and Sakaue, with bounds. `low` must satisfy all constraints.
+        appendix A.1 of Oki and Sakaue, with bounds. The order of filling is free, so what is
+        too much or too little is first shared evenly. `low` must satisfy all constraints.
         """
-        x = low.copy()
-        self.fill(x, np.clip(target, low, high))
+        x, target = low.copy(), np.clip(target, low, high)
+        if (excess := int(target.sum()) - self.total) >= self.n:
+            self.fill(x, target - excess // self.n - 1)
+        self.fill(x, target)
+        if (lack := self.total - int(x.sum())) >= self.n:
+            self.fill(x, np.minimum(x + lack // self.n, high))
         self.fill(x, high)
         return x
 

@@ -19,9 +19,8 @@ def total_cost(cost: Cost, x: Ints) -> float:
         return float(cost._value(x).sum())
 
 
-def least_cost(cost: Cost, x: Ints) -> float:
-    """The same at a minimiser, where it must be finite."""
-    value = total_cost(cost, x)
+def attained(value: float) -> float:
+    """The value of a minimiser, which must be finite."""
     if not abs(value) < math.inf:
         raise InputError(
             f"the cost is {value} at the best point found. Give bounds within which it is "

@@ -10,17 +10,20 @@ from ...errors import InputError
 from ..jit import kernel
 from .arrays import MAX_TOTAL, Ints, fitted, integers
 from .rank import Mask, Rank
+from .slopes import uncounted
 
 
+@uncounted
 @kernel
-def _unserved(ends: Ints, first: Ints, halves: Ints, spare: Ints, x: Ints, cut: Mask) -> None:
+def _unserved(ends: Ints, first: Ints, halves: Ints, x: Ints, work: Ints, cut: Mask) -> None:
     """Serve `x` along shortest augmenting paths, and flag in `cut` the nodes that are short.
 
     Nodes are the elements and then the suppliers. Link k joins element `ends[2k]` to supplier
     `ends[2k + 1]`, and `halves[first[v] : first[v + 1]]` are the places of v in `ends`.
+    `work` begins with each node's capacity, and has zeros for two more such rows and the links.
     """
-    n, flow = len(x), np.zeros(len(ends) // 2, np.int64)
-    queue, through = np.empty(len(cut), np.int64), np.empty(len(cut), np.int64)
+    n, nodes = len(x), len(cut)
+    spare, queue, through, flow = work, work[nodes:], work[2 * nodes :], work[3 * nodes :]
     for element in range(n):
         need = x[element]
         while need > 0 and not cut[element]:
@@ -80,6 +83,7 @@ class Supply(Rank):
         self._first = np.append(0, np.bincount(self._ends, minlength=n + len(served)).cumsum())
         self._halves = self._ends.argsort(kind="stable")
         self._spare = np.append(np.zeros(n, np.int64), self.capacities)
+        self._work = np.pad(self._spare, (0, 2 * len(self._spare) + len(links)))
         super().__init__(self._capacity, n)
 
     def _capacity(self, members: list[int]) -> int:
@@ -90,5 +94,5 @@ class Supply(Rank):
 
     def violated(self, x: Ints) -> Mask | None:
         cut = np.zeros(len(self._spare), np.bool_)
-        _unserved(self._ends, self._first, self._halves, self._spare.copy(), x, cut)
+        _unserved(self._ends, self._first, self._halves, x, self._work.copy(), cut)
         return cut[: self.n] if cut.any() else None

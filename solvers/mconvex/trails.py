@@ -95,7 +95,8 @@ def _search(
     hubs, root = len(ends), len(nodes) - 1
     own, best, end = _price(first, slopes, degrees, unit, 0), np.inf, -1
     nodes[root].label, nodes[0].queue = OUTER, root
-    head, tail, stamp = 0, 1, 0
+    head = stamp = 0
+    tail = head + 1
     while head < tail:
         k = nodes[head].queue
         head += 1

@@ -11,9 +11,10 @@ from ...checks import integer
 from ...errors import InputError
 from . import feasible
 from .arrays import LIMIT, MAX_TOTAL, Ints, bounds, point, rounded
-from .function import CostLike, Function, as_cost
+from .function import CostLike, as_cost
 from .problem import Problem, Result
 from .search import Search
+from .separable import attained, total_cost
 from .tree import LEFT, ORIGIN, PARENT, RIGHT, Tree
 
 _FAR = LIMIT // 10
@@ -135,12 +136,7 @@ class TreeProblem(Problem):
         x = self._spread(leaves)
         if not feasible.add_up(self._tree.links, self.n, self._low, self._high, x):
             return math.inf
-        amounts = x[self._tree.place[: self._count]]
-        if isinstance(self.cost, Function):
-            exact: float = sum(self.cost.exact(i, k) for i, k in enumerate(amounts.tolist()))
-            return exact
-        with np.errstate(all="ignore"):
-            return float(self.cost._value(amounts).sum())
+        return total_cost(self.cost, x[self._tree.place[: self._count]])
 
     def _search(self, low: Ints, high: Ints, x: Ints, grow: bool = False) -> Search:
         return Search(self._tree, self.cost, self._count, low, high, x, grow)
@@ -166,16 +162,7 @@ class TreeProblem(Problem):
         if np.abs(x).max() > _FAR:
             self._require_bounded()
         path, gains = map(np.concatenate, zip(*search.log)) if search.log else (None, None)
-        return Result(x, self._finite_value(x), search.moves, start, converged, path, gains)
-
-    def _finite_value(self, x: Ints) -> float:
-        value = self._value(x)
-        if not abs(value) < math.inf:
-            raise InputError(
-                f"the cost is {value} at the best point found. Give bounds within which it is "
-                "finite, or scale it down."
-            )
-        return value
+        return Result(x, attained(self._value(x)), search.moves, start, converged, path, gains)
 
     def _first_step(self) -> int:
         """A power of two near half the mean amount above the lower bounds."""
@@ -222,7 +209,7 @@ class TreeProblem(Problem):
         start, search = x[: self.n].copy(), self._search(low, high, x, grow=True)
         search.descend()
         leaves = x[: self.n].copy()
-        return Result(leaves, self._finite_value(leaves), search.moves, start)
+        return Result(leaves, attained(self._value(leaves)), search.moves, start)
 
 
 def _text(bound: Any) -> str:

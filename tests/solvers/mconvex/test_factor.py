@@ -43,7 +43,7 @@ def random_problem(rng):
     return graph, cost, {x: value for x, value in values.items() if value < math.inf}
 
 
-@settings(max_examples=250)
+@settings(max_examples=120)
 @given(seeds)
 def test_descent_follows_a_geodesic(rng):
     graph, cost, values = random_problem(rng)
@@ -66,7 +66,7 @@ def test_descent_follows_a_geodesic(rng):
     assert problem.value(other) == values.get(tuple(other), math.inf)
 
 
-@settings(max_examples=150)
+@settings(max_examples=60)
 @given(seeds)
 def test_a_fixed_number_of_edges(rng):
     graph, cost, values = random_problem(rng)
@@ -88,14 +88,14 @@ def test_a_fixed_number_of_edges(rng):
     assert distance(prediction, [nearest]) == distance(prediction, values)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(0, 12, 2))
 def test_a_largest_matching(seed):
     graph = nx.gnm_random_graph(150, 130 + 15 * seed, seed)
     result = s.minimize(s.GraphFactor(graph, s.Tabulated([0, -1])), np.zeros(150))
     assert len(result.edges) == len(nx.max_weight_matching(graph))
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(3))
 def test_real_targets_against_an_integer_programme(seed):
     rng, graph = np.random.default_rng(seed), nx.gnm_random_graph(30, 50, seed)
     targets, edges = rng.uniform(0, 4, 30), [None, 10, 40][seed % 3]

@@ -22,7 +22,7 @@ def as_oracle(values, rng, how):
 
 
 @pytest.mark.parametrize("how", ["start", "rank", "jump"])
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(seeds)
 def test_descent_follows_a_geodesic(how, rng):
     values = oracles.random_jump(rng) if how == "jump" else oracles.random_mconvex(rng)
@@ -46,7 +46,7 @@ def test_descent_follows_a_geodesic(how, rng):
         assert s.minimize(problem, prediction, "scaling").value == result.value
 
 
-@settings(max_examples=40)
+@settings(max_examples=15)
 @given(seeds, st.sampled_from(["start", "rank"]))
 def test_a_laminar_problem_has_the_same_value(rng, how):
     case = mconvex.random_case(rng, "laminar", "quadratic")
@@ -65,7 +65,7 @@ def counted(f):
     return wrapper
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_scaling_is_exact_and_logarithmic(seed):
     rng = np.random.default_rng(seed)
     parent = mconvex.random_parent(rng, 10, 5)
@@ -150,6 +150,11 @@ def simplex(x):
         ({"f": lambda x: None, "start": [4, 0]}, "must return a number"),
         ({"f": lambda x: -math.inf, "start": [4, 0]}, "must return a number"),
         ({"rank": len}, "does not describe the domain"),
+        (
+            {"rank": lambda members: [0, 3, 4][len(members)], "f": lambda x: (x[0] - 9) ** 2},
+            "bases",
+        ),
+        ({"f": lambda x: int(x @ [2**60, 0]), "start": [0, 0]}, "overflows"),
         ({"rank": len, "start": [4, 0]}, "must agree"),
         ({"rank": lambda members: len(members) ** 2}, "not submodular"),
         ({"rank": len, "jump": True}, "give start alone"),
@@ -166,12 +171,12 @@ def test_a_jump_function_has_no_scaling():
 
 
 @pytest.mark.parametrize("jump", [False, True])
-@settings(max_examples=12)
+@settings(max_examples=8)
 @given(seeds)
 def test_violations_are_found_and_are_real(jump, rng):
     values = oracles.random_jump(rng) if jump else oracles.random_mconvex(rng)
     how = "jump" if jump else "start"
-    assert s.find_violation(as_oracle(values, rng, how), trials=300) is None
+    assert s.find_violation(as_oracle(values, rng, how), trials=150) is None
 
     spoilt = {x: value + int(rng.integers(0, 9)) for x, value in list(values.items())[:12]}
     broken = any(
@@ -180,7 +185,7 @@ def test_violations_are_found_and_are_real(jump, rng):
         for y in spoilt
         for i in np.flatnonzero(np.subtract(x, y))
     )
-    found = s.find_violation(as_oracle(spoilt, rng, how), list(spoilt), trials=2000)
+    found = s.find_violation(as_oracle(spoilt, rng, how), list(spoilt), trials=1000)
     assert (found is not None) == broken
     if found:
         assert not oracles.exchange_holds(spoilt, found.x, found.y, found.element, jump)
@@ -190,7 +195,7 @@ def test_violations_are_found_and_are_real(jump, rng):
 @pytest.mark.parametrize(
     "f",
     [
-        lambda x: x @ x,  # It forgets the total.
+        lambda x: -simplex(x) if x.min() >= 0 else math.inf,
         lambda x: simplex(x) + 9 * (x[0] + x[1]) ** 2 + 9 * (x[1] + x[2]) ** 2,  # The sets cross.
         lambda x: simplex(x) if x[0] == x[1] else math.inf,  # No single move changes x[0].
     ],

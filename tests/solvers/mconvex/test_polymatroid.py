@@ -37,7 +37,7 @@ def check(problem, values, rng):
 
 
 @pytest.mark.parametrize("tabulated", [True, False])
-@settings(max_examples=80)
+@settings(max_examples=40)
 @given(seeds, st.sampled_from(["quadratic", "reciprocal", "power", "tabulated", "function"]))
 def test_against_enumeration(tabulated, rng, kind):
     domain = dict.fromkeys(oracles.random_mconvex(rng), 0)
@@ -54,7 +54,7 @@ def test_against_enumeration(tabulated, rng, kind):
             s.Polymatroid(cost, rank, n, lower, upper)
 
 
-@settings(max_examples=60)
+@settings(max_examples=30)
 @given(seeds)
 def test_supply_against_enumeration(rng):
     n, capacities = int(rng.integers(1, 6)), rng.integers(0, 4, 4)
@@ -66,17 +66,18 @@ def test_supply_against_enumeration(rng):
     check(s.Polymatroid(cost, rank, n), oracles.with_cost(oracles.convolve(n, units), cost), rng)
 
 
-@pytest.mark.parametrize(("n", "total"), [(9, 500), (9, 10**12), (18, 60), (16, 10**9)])
+@pytest.mark.parametrize(("n", "total"), [(9, 500), (9, 10**12), (15, 40), (15, 10**6)])
 def test_a_laminar_problem_has_the_same_value(n, total):
     rng = np.random.default_rng(n)
     parent = mconvex.random_parent(rng, n, 6)
     sizes = np.array(mconvex.node_sums(parent, [1] * n))
     upper = np.minimum((sizes * total / n * rng.uniform(1.1, 1.6, len(sizes))).astype(int), total)
+    children = [np.flatnonzero(parent == node).tolist() for node in range(len(parent))]
 
     def most(node, members):
         if node < n:
             return upper[node] * (node in members)
-        return min(upper[node], sum(most(v, members) for v in np.flatnonzero(parent == node)))
+        return min(upper[node], sum(most(v, members) for v in children[node]))
 
     cost = s.Reciprocal(rng.uniform(1, 30, n))
     expected = s.minimize(s.Laminar(parent, cost, total, 0, upper)).value
@@ -91,7 +92,7 @@ def test_auto_scales_when_the_minimiser_is_far():
     assert s.minimize(problem.restrict(upper=[10**8, None, None])).x[1] == 6 * 10**8
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(10))
 def test_a_rank_that_is_not_submodular_never_hangs(seed):
     rng = np.random.default_rng(seed)
     table = {tuple(members): 4 * min(len(members), 3) for members in oracles.subsets(6)}

@@ -13,11 +13,14 @@ from .study import Case, Entry
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
 
 MAX_AGENTS = 12
 """The most agents in one chart."""
 WIDE = 20
 """Values that span more than this factor get a logarithmic axis."""
+
+AXES: tuple[Literal["x", "y"], ...] = ("x", "y")
 
 _HUES = [colour for colour in COLOURS if colour != GREY]
 _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (4, 1, 1, 1)), (0, (2, 2)), (0, (8, 1, 1, 1, 1, 1)))
@@ -48,8 +51,13 @@ class Looks:
                     "marker": _MARKERS[(place + index) % len(_MARKERS)],
                 }
 
-    def __getitem__(self, entry: Entry) -> dict[str, Any]:
-        return dict(self._looks[entry.agent])
+    def colour(self, entry: Entry) -> str:
+        """The agent's colour."""
+        return str(self._looks[entry.agent]["color"])
+
+    def plot(self, axes: "Axes", entry: Entry, x: Any, y: Any, **style: Any) -> "Line2D":
+        """Draw a line in the agent's look, except as `style` says."""
+        return axes.plot(x, y, **self._looks[entry.agent] | style)[0]
 
 
 def label(name: str) -> str:

@@ -37,7 +37,7 @@ def totals(axes: "Axes", case: Case, looks: Looks) -> Key:
     low, high = min(span[0] for span in spans), max(span[1] for span in spans)
     pad = (high - low) * 0.08 or abs(high) * 0.1 or 1.0
     for place, entry in enumerate(entries):
-        colour = looks[entry]["color"]
+        colour = looks.colour(entry)
         if entry.cost <= high:
             if span := entry.interval("cost"):
                 axes.plot(span, [place, place], color=colour, linewidth=2, solid_capstyle="butt")
@@ -73,14 +73,14 @@ def growth(axes: "Axes", case: Case, looks: Looks) -> Key:
     top = _fit_growth(axes, list(curves.values()), list(bounds.values()))
     key: Key = []
     for entry, curve in curves.items():
-        look = looks[entry] | ({"marker": None} if len(curve.steps) > 3 else {})
-        (line,) = axes.plot(curve.steps, curve.mean, linewidth=1.6, **look)
+        colour, dots = looks.colour(entry), 5 * (len(curve.steps) <= 3)
+        line = looks.plot(axes, entry, curve.steps, curve.mean, linewidth=1.6, markersize=dots)
         band = curve.mean - curve.error, curve.mean + curve.error
-        axes.fill_between(curve.steps, *band, color=look["color"], alpha=0.15, linewidth=0)
+        axes.fill_between(curve.steps, *band, color=colour, alpha=0.15, linewidth=0)
         key.append((line, _growth_label(entry, curve, case.learning, top)))
         if entry in bounds:
             end = curve.steps[-1], bounds[entry]
-            axes.plot(*end, "v", color=look["color"], fillstyle="none", mew=1.4, clip_on=False)
+            axes.plot(*end, "v", color=colour, fillstyle="none", mew=1.4, clip_on=False)
     if bounds:
         (mark,) = axes.plot([], [], "v", color=BLACK, fillstyle="none")
         key.append((mark, "proven bound"))

@@ -97,9 +97,9 @@ class _Page:
             yield tag("section", *parts, class_="failures")
         cards = scorecards(case.contest() for case in self.study.cases)
         for name, envs in self._families.items():
-            parts = () if self._alone else (tag("h2", _HEADINGS[name]),)
+            heading = [] if self._alone else [tag("h2", _HEADINGS[name])]
             card = [tables.scorecard(cards[name])] if sum(map(len, envs)) > 1 else []
-            yield tag("section", *parts, *card, *(join(self._env(own)) for own in envs), id=name)
+            yield tag("section", *heading, *card, *(join(self._env(own)) for own in envs), id=name)
 
     def _summary(self) -> str:
         study = self.study

@@ -95,15 +95,15 @@ def trend(axes: "Axes", key: str, cases: Sequence[Case], looks: Looks) -> Key:
     lines, heights = [], []
     for own in _by_agent(cases)[:MAX_AGENTS]:
         first = next(iter(own.values()))
-        look, text = looks[first], canvas.label(first.agent)
+        colour, text = looks.colour(first), canvas.label(first.agent)
         x = np.array([case.settings[key] for case in own], np.float64)
         y = np.array([entry.mean(field) for entry in own.values()], np.float64)
         spans = np.array([e.interval(field) or (at, at) for e, at in zip(own.values(), y)])
-        (line,) = axes.plot(x, y, linewidth=1.5, markersize=4, **look)
-        axes.fill_between(x, *spans.T, color=look["color"], alpha=0.12, linewidth=0)
+        line = looks.plot(axes, first, x, y, linewidth=1.5, markersize=4)
+        axes.fill_between(x, *spans.T, color=colour, alpha=0.12, linewidth=0)
         if field == "regret":
             bounds = np.array([entry.mean("bound") for entry in own.values()], np.float64)
-            axes.plot(x, bounds, "v:", color=look["color"], fillstyle="none", linewidth=0.8)
+            axes.plot(x, bounds, "v:", color=colour, fillstyle="none", linewidth=0.8)
             heights += bounds[np.isfinite(bounds)].tolist()
             if (power := exponent(x, y)) is not None:
                 text += f", α = {round(power, 2) + 0.0:.2f}"
@@ -112,7 +112,8 @@ def trend(axes: "Axes", key: str, cases: Sequence[Case], looks: Looks) -> Key:
     x = np.array([case.settings[key] for case in cases], np.float64)
     advice = [_mean(case, "prediction_cost") for case in cases]
     if key == "noise" and any(advice):
-        legend.append((*axes.plot(x, np.array(advice, float), ":", color=BLACK), "the prediction"))
+        (line,) = axes.plot(x, np.array(advice, np.float64), ":", color=BLACK)
+        legend.append((line, "the prediction"))
     every = np.concatenate([*lines, heights])
     if x.min() > 0 and (x.max() >= 8 * x.min() or field == "regret"):
         canvas.logarithmic(axes, "x", x)
@@ -148,8 +149,9 @@ def moves(axes: "Axes", cases: Sequence[Case], looks: Looks) -> Key:
         runs = np.hstack([[e.column(name) for name in ("error", "cost", "steps")] for e in entries])
         runs = runs[:, np.isfinite(runs).all(axis=0) & (runs[2] > 0)]
         clouds.append((runs[:2] / runs[2])[:, :: runs.shape[1] // MAX_DOTS + 1])
-        look = looks[entries[0]] | {"linestyle": "", "markersize": 4.5, "mew": 0, "alpha": 0.75}
-        legend.append((*axes.plot(*clouds[-1], **look), canvas.label(entries[0].agent)))
+        x, y = clouds[-1]
+        dots = looks.plot(axes, entries[0], x, y, linestyle="", markersize=4.5, mew=0, alpha=0.75)
+        legend.append((dots, canvas.label(entries[0].agent)))
     errors, costs = np.hstack(clouds)
     if canvas.is_wide(errors):
         canvas.logarithmic(axes, "x", errors)
@@ -197,26 +199,27 @@ def _eta(entry: Entry) -> float:
 def trade(axes: "Axes", cases: Sequence[Case], looks: Looks) -> Key:
     """Consistency with the best oracle against robustness with the worst, joined along η."""
     lines = list(_trade_lines(cases).values())[:MAX_AGENTS]
-    points = [point for line in lines for point in line]
-    right, top = (canvas.ceiling([p[axis] for p in points]) if points else 1 for axis in (1, 2))
+    points = [point[1:] for line in lines for point in line] or [(1.0, 1.0)]
+    right, top = map(canvas.ceiling, zip(*points))
     legend: Key = []
     for line in lines:
         entries, x, y = zip(*line)
-        look, text = looks[entries[0]] | {"linestyle": "-"}, canvas.label(entries[0].agent)
+        text = canvas.label(entries[0].agent)
         if len(line) > 1:
             text = canvas.label(_without_eta(entries[0].agent))
         elif x[0] > right and y[0] > top:
             text += f" (off the chart: {x[0]:.3g}, {y[0]:.3g})"
             x = y = ()
-        legend.append((*axes.plot(x, y, linewidth=1.3 * (len(line) > 1), **look), text))
+        style = "-" if len(line) > 1 else ""
+        legend.append((looks.plot(axes, entries[0], x, y, linestyle=style, markersize=5), text))
     shown = np.vstack([np.empty((0, 2)), *(handle.get_xydata() for handle, _ in legend)])
-    for which, values in zip(("x", "y"), shown.T):
+    for which, values in zip(canvas.AXES, shown.T):
         if len(values) and values.max() > 6 * values.min():
             canvas.logarithmic(axes, which, values)
     axes.margins(0.1)
     for line in lines:
         if len(line) > 1:
-            _number(axes, line, looks[line[0][0]]["color"])
+            _number(axes, line, looks.colour(line[0][0]))
     axes.set(xlabel="consistency, with the best oracle", ylabel="robustness, with the worst")
     canvas.finish(axes)
     return legend

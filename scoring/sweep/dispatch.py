@@ -9,6 +9,7 @@ from ...errors import InputError
 from .. import store
 from ..evaluation import Progress
 from .crews import Crew
+from .forecast import Forecast
 from .plan import Case, Plan
 from .worker import Batch, Run, failed_row, play_batch
 
@@ -28,17 +29,6 @@ class _Share:
     runs: list[Run]
     suspect: bool = False
     """Whether a worker has died on these. They then go one at a time, to find the culprit."""
-
-
-@dataclass
-class _Pace:
-    runs: int = 0
-    seconds: float = 0.0
-    overhead: float = 0.0
-    """The most that a batch has spent outside its episodes, which is mainly on hindsight."""
-
-    def each(self) -> float:
-        return self.seconds / max(self.runs, 1)
 
 
 @dataclass(eq=False)
@@ -61,8 +51,10 @@ class Dispatcher:
         self._spare: list[_Share] = []
         self._lanes: dict[Hashable, _Lane] = {}
         self._busy: dict[Future[Batch | None], tuple[_Lane, _Share]] = {}
-        self._paces: dict[Case, _Pace] = {}
-        self._overall, self._total, self._done = _Pace(), plan.missing(), 0.0
+        self._forecast = Forecast(self._waiting)
+        # One seed of each case goes first, which shows failures and the time left early. Not with
+        # data, whose hindsight may serve all seeds and would be solved again.
+        self._pilots = [case for case in self._waiting if not case.label["settings"].get("data")]
 
     def run(self) -> None:
         """Return when every run has a row."""
@@ -103,9 +95,12 @@ class Dispatcher:
         """Whole seeds of the first unfinished case, about a batch's worth of them."""
         if self._spare:
             return self._spare.pop()
+        if self._pilots:
+            case = self._pilots.pop()
+            return _Share(case, case.take(1))
         while self._waiting:
             case = self._waiting[-1]
-            each = self._paces.get(case, _Pace()).each()
+            each = self._forecast.paces[case].each
             if runs := case.take(min(int(BATCH_SECONDS / each), MAX_BATCH) if each else 1):
                 return _Share(case, runs)
             self._waiting.pop()
@@ -134,12 +129,10 @@ class Dispatcher:
 
     def _split(self, share: _Share, batch: Batch) -> None:
         """Give runs to idle lanes, where that saves more than solving hindsight again costs."""
-        playing = sum(brief["seconds"] or 0 for brief in batch.briefs)
-        pace = self._paces[share.case]
-        pace.overhead = max(pace.overhead, batch.seconds - playing)
         if self._waiting or self._spare:
             return
-        if playing / len(batch.briefs) * len(share.runs) / 2 > pace.overhead + START_SECONDS:
+        overhead = self._forecast.paces[share.case].overhead
+        if batch.playing / len(batch.lines) * len(share.runs) / 2 > overhead + START_SECONDS:
             parts = max(1, min(len(self._idle()), len(share.runs)))
             self._spare = [
                 _Share(share.case, share.runs[part::parts], share.suspect)
@@ -148,18 +141,11 @@ class Dispatcher:
             share.runs = share.runs[::parts]
 
     def _advance(self, case: Case, batch: Batch) -> None:
-        """Report progress as a share of the time, since runs differ a thousandfold in length."""
-        pace = self._paces.setdefault(case, _Pace())
-        for each in (pace, self._overall):
-            each.runs += len(batch.lines)
-            each.seconds += batch.seconds
-        others = self._total - self._overall.runs - case.left
-        ahead = case.left * pace.each() + others * self._overall.each()
-        self._done += (1 - self._done) * (batch.seconds / (batch.seconds + ahead) if ahead else 1)
+        forecast, failed = self._forecast, self.plan.failed
+        forecast.add(case, batch)
         if self.progress:
-            text = f"{self._overall.runs:,} of {self._total:,} runs, {case.name}"
-            failed = self.plan.failed
-            self.progress(self._done, f"{text}, {failed:,} failed" if failed else text)
+            text = f"{forecast.played:,} of {forecast.total:,} runs, {case.name}"
+            self.progress(forecast.share, f"{text}, {failed:,} failed" if failed else text)
 
 
 def _went_wrong(future: Future[Batch | None]) -> bool:

@@ -112,11 +112,14 @@ def _syntax_message(name: str, text: str, error: str) -> str:
     return f"{name}, {found[2]}: not valid TOML ({found[1][:200]}) in {checks.shown(line)}.{hint}"
 
 
-def _keyed(table: Any, keys: Sequence[str]) -> dict[str, Any]:
+def _keyed(table: Any, keys: Sequence[str], hint: str = "") -> dict[str, Any]:
     """A table under its keys' proper spelling."""
     if not isinstance(table, Mapping):
         raise InputError(f"expected a table of {', '.join(keys)}, not {checks.shown(table)}.")
-    keyed = {checks.choice("key", key, keys): value for key, value in table.items()}
+    try:
+        keyed = {checks.choice("key", key, keys): value for key, value in table.items()}
+    except InputError as error:
+        raise InputError(f"{error}{hint}") from None
     if len(keyed) < len(table):
         raise InputError("a key is given twice, in different letter case; give it once.")
     return keyed
@@ -141,7 +144,7 @@ def _blocks(document: Mapping[str, Any], name: str) -> list[Block]:
 
 
 def _block(place: str, table: Any, seeds: Sequence[int] | None) -> Block:
-    given = _keyed(table, _KEYS)
+    given = _keyed(table, _KEYS, " Settings go in a table, as set = { n = 10 }.")
     envs = _listed(given.get("env", []))
     if not envs or not all(isinstance(env, str) for env in envs):
         raise InputError('name its environment, as env = "NAME"; `alpsgym list` shows them.')

@@ -62,7 +62,7 @@ class Roster:
             agents = [name for name, cls in builtin(setting).items() if not unsuited(cls, setting)]
         variants = []
         for name, agent in _named(agents):
-            player = resolve(agent, setting, name)
+            player = resolve(agent, setting, name, check=False)
             for variant in _variants(player, self._block.params):
                 variants.append(variant)
                 for key in variant.given.keys() - player.given.keys():

@@ -101,7 +101,7 @@ def _libraries() -> tuple[str, ...]:
 def _locate(name: str) -> tuple[str, list[str] | None] | None:
     """The file and the folders of a user's module, without importing it; else `None`."""
     parent, _, last = name.rpartition(".")
-    if name.partition(".")[0] in (_OURS, "__main__", *sys.stdlib_module_names):
+    if name == "__main__" or is_common(name):
         return None
     if parent and name not in sys.modules:
         package = _locate(parent)
@@ -126,6 +126,12 @@ def _locate(name: str) -> tuple[str, list[str] | None] | None:
     if (path and not path.endswith(".py")) or not all(map(is_users, places)) or not places:
         return None
     return path, None if folders is None else list(folders)
+
+
+def is_common(module: str) -> bool:
+    """Whether a module is Python's or ours, which every worker has."""
+    top = module.partition(".")[0]
+    return top == _OURS or top in sys.stdlib_module_names
 
 
 @cache
@@ -192,7 +198,7 @@ class Packer:
 
 def _installed_source(maker: object, modules: Mapping[str, Module]) -> list[bytes]:
     name = getattr(getattr(maker, "func", maker), "__module__", None) or _OURS
-    if name.partition(".")[0] in (_OURS, "__main__") or name in modules:
+    if name == "__main__" or is_common(name) or name in modules:
         return []
     try:
         return [Path(inspect.getfile(sys.modules[name])).read_bytes()]
@@ -200,7 +206,7 @@ def _installed_source(maker: object, modules: Mapping[str, Module]) -> list[byte
         return []
 
 
-class _Importer(importlib.abc.MetaPathFinder, importlib.abc.SourceLoader):
+class _Importer(importlib.abc.SourceLoader):  # type: ignore[misc,unused-ignore]
     """Imports the modules that were sent, in place of any files of their names."""
 
     def __init__(self) -> None:

@@ -16,13 +16,13 @@ from .. import store
 from ..arena import Arena
 from ..episode import FIELDS, Row, play
 from ..players import Player
+from ..stopwatch import stopwatch
 from . import sources
 
 Run = tuple[int, int]
 """A seed, and the place of an agent among those of its case."""
 
 MAX_FAILURE = 2000
-_PACKAGE = Path(__file__).parents[2]
 
 
 def whereabouts() -> tuple[str, str, int]:
@@ -62,7 +62,12 @@ class Batch:
     lines: list[str]
     briefs: list[Row]
     seconds: float
-    """The time that they took in all, hindsight and compilation included."""
+    """The time that they took in all, with hindsight and without compilation."""
+
+    @property
+    def playing(self) -> float:
+        """The part of `seconds` that went on the episodes themselves."""
+        return float(sum(brief["seconds"] or 0 for brief in self.briefs))
 
 
 def failed_row(case: Row, entrant: Row, seed: int, failure: str) -> Row:
@@ -73,17 +78,12 @@ def failed_row(case: Row, entrant: Row, seed: int, failure: str) -> Row:
 def failure_text(error: BaseException) -> str:
     """The exception, and the last line of the user's code that it passed."""
     text = f"{type(error).__name__}: {error}"[:MAX_FAILURE].removesuffix(": ")
-    frames = traceback.extract_tb(error.__traceback__)
-    theirs = [frame for frame in frames if sources.is_users(frame.filename)]
-    theirs = [frame for frame in theirs if not _is_ours(Path(frame.filename))]
-    if not theirs:
-        return text
-    frame = theirs[-1]
-    return f"{text} ({Path(frame.filename).name}, line {frame.lineno}, in {frame.name})"
-
-
-def _is_ours(path: Path) -> bool:
-    return path.name.startswith("<frozen") or path.is_relative_to(_PACKAGE)
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        module, code = str(frame.f_globals.get("__name__")), frame.f_code
+        if not sources.is_common(module) and sources.is_users(code.co_filename):
+            file = "" if code.co_filename.startswith("<") else f"{Path(code.co_filename).name}, "
+            return f"{text} ({file}line {line}, in {code.co_name})"
+    return text
 
 
 class _Stage:
@@ -164,15 +164,18 @@ def play_batch(
     The parcel of the case called `token` may be left out once it has been sent. If this worker
     then lacks it, the answer is `None`.
     """
-    start = time.monotonic()
+    end = time.monotonic() + seconds
     if (stage := _take(token, parcel)) is None:
         return None
     played = []
-    for run in runs:
-        played.append(stage.play(*run))
-        if time.monotonic() - start >= seconds:
-            break
+    with stopwatch() as clock:
+        start = clock()
+        for run in runs:
+            played.append(stage.play(*run))
+            if time.monotonic() >= end:
+                break
+        spent = clock() - start
     with _lock:
         _idle.append(stage)
     lines, briefs = map(list, zip(*played))
-    return Batch(lines, briefs, time.monotonic() - start)
+    return Batch(lines, briefs, spent)

@@ -16,10 +16,12 @@ from .base import Planner, cheapest
 class Guarded(Planner):
     """Greedy with a discount on predicted members while the oracle earns it, behind a guard.
 
-    It tracks what `greedy` and `follow` would have cost. While `follow` is within `patience` times
-    `greedy`, predicted members count at `discount` times their price. The paper's algorithm runs
-    in the shadow with `eta`. A purchase is made only if all the rule's purchases then cost at most
-    `budget` times the shadow's levels; otherwise the members rise to those levels.
+    It tracks the ratio r of what `follow` would have cost to what `greedy` would. Predicted members
+    count at `discount`·r^`sharpness` times their price, and never at more than it.
+
+    The paper's algorithm runs in the shadow with `eta`. A purchase is made only if all the rule's
+    purchases then cost at most `budget` times the shadow's levels. Otherwise the members rise to
+    those levels.
     """
 
     def __init__(
@@ -29,13 +31,13 @@ class Guarded(Planner):
         eta: float = 0.5,
         budget: float = 3.0,
         discount: float = 0.1,
-        patience: float = 2.0,
+        sharpness: float = 2.0,
         integral: bool = False,
     ) -> None:
         super().__init__(setting, rng, integral)
         self._budget = checks.number("budget", budget, 0, 1e6)
         self._discount = checks.number("discount", discount, 0, 1)
-        self._patience = checks.number("patience", patience, 0, 1e6)
+        self._sharpness = checks.number("sharpness", sharpness, 0, 50)
         self._shadow = OnlineCover(setting.objective, eta, setting.sparsity)
         self._holdings = [Holding(setting.objective) for _ in range(4)]
 
@@ -53,8 +55,7 @@ class Guarded(Planner):
                     members, cheapest(arrival, rival.x[members], rival.slopes(members), factor)
                 )
         if _unmet(arrival, planned):
-            trusted = follow.value <= self._patience * greedy.value
-            held, factor = planned.x[members], self._discount if trusted else 1.0
+            held, factor = planned.x[members], self._factor(follow.value, greedy.value)
             levels = cheapest(arrival, held, planned.slopes(members), factor)
             bought = members[levels > held]
             purchases.set(bought, np.ones(len(bought)))
@@ -63,6 +64,10 @@ class Guarded(Planner):
                 levels = np.maximum(held, shadow.levels(members))
             planned.set(members, levels)
         return planned.x[members]
+
+    def _factor(self, follow: float, greedy: float) -> float:
+        ratio = 1.0 if follow <= greedy else follow / max(greedy, 1e-6 * follow)
+        return float(min(self._discount * ratio**self._sharpness, 1.0))
 
     def bound(self, scores: dict[str, Any]) -> float | None:
         """(budget^(1/k) + 1)ᵏ times the shadow's bound; k is 1 unless the objective is convex."""

@@ -24,9 +24,9 @@ class GroupedEnv(InstanceEnv):
     def __init__(
         self,
         *,
-        n: int = 30,
-        horizon: int = 20,
-        sparsity: int = 5,
+        n: int = 24,
+        horizon: int = 16,
+        sparsity: int = 4,
         terms: int | None = None,
         objective: Objective | None = None,
         **common: Any,

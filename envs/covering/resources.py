@@ -200,8 +200,8 @@ class InstanceEnv(ResourceEnv[CoveringSetting]):
         self,
         *,
         n: int = 100,
-        horizon: int = 100,
-        sparsity: int = 10,
+        horizon: int = 60,
+        sparsity: int = 8,
         structure: int = 0,
         data: Any = None,
         format: str | None = None,
@@ -229,8 +229,8 @@ class InstanceEnv(ResourceEnv[CoveringSetting]):
         """Dear resources meet more constraints, so the cheapest member is not always the best."""
         n, d = checks.integer("n", n, 1), checks.integer("sparsity", sparsity, 1, 10**4)
         count = min(3 * self.horizon, 10**6 // d)
-        drawn = self.rng.integers(2, 21, n).astype(np.float64)
-        reach = drawn * self.rng.uniform(0.2, 1.8, n)
+        drawn = self.rng.integers(1, 21, n).astype(np.float64)
+        reach = np.sqrt(drawn) * self.rng.exponential(size=n)
         picks = np.sort(self.rng.choice(n, (count, d), p=reach / reach.sum()), axis=1)
         new = np.diff(picks, axis=1, prepend=-1) > 0
         pool = Constraints(n, offsets(new.sum(axis=1)), picks[new], np.ones(new.sum()))

@@ -57,7 +57,7 @@ def read_jobs(data: Any, reading: Reading | None = None, machines: int | None = 
     if log is not None:
         return Jobs((log.run * log.processors)[:, None], log.names, None)
     head = first_lines(text, "#", 3)
-    if head and _is_braun(head):
+    if head and _is_braun(head, text):
         return _braun(source, text, len(head[0]), machines)
     table = read_table(source, reading, expect=[*JOB, *MACHINE, *_TIME])
     jobs = _from_table(table)
@@ -69,12 +69,15 @@ def read_jobs(data: Any, reading: Reading | None = None, machines: int | None = 
     return jobs
 
 
-def _is_braun(head: list[list[str]]) -> bool:
-    """Whether there is one number a line, or a header of sizes above lines of another width."""
+def _is_braun(head: list[list[str]], text: str) -> bool:
+    """Whether there is one number a line, or a header that gives the size of the rest."""
     first, widths = head[0], {len(words) for words in head[1:]}
     if not all(map(is_number, first)) or len(first) > 3:
         return False
-    return widths <= {1} if len(first) == 1 else bool(widths) and len(first) not in widths
+    if widths != {len(first)} or len(first) == 1:
+        return widths <= {1} if len(first) == 1 else bool(widths)
+    rows = sum(bool(line.strip()) for line in text.split("\n")) - 1
+    return first[:2] == [str(rows), str(len(first))]
 
 
 def _braun(file: File, text: str, header: int, machines: int | None) -> Jobs:

@@ -34,7 +34,7 @@ def read_model(name: str, text: str, kind: str) -> Incidence:
 
 
 def _check_numbers(name: str, text: str) -> None:
-    """Refuse values such as 1,5 or 1O, of which HiGHS would silently read the first digits."""
+    """Refuse values such as 1,5 or 1O, by line. Some versions of HiGHS read their first digits."""
     section = ""
     for number, line in enumerate(text.split("\n"), 1):
         words = line.split()
@@ -45,7 +45,9 @@ def _check_numbers(name: str, text: str) -> None:
         elif section in ("COLUMNS", "RHS", "RANGES") or (
             section == "BOUNDS" and words[0].upper() in ("UP", "LO", "FX", "UI", "LI")
         ):
-            paired = section != "BOUNDS" and len(words) in (4, 5) and line[14:22].split()[1:] == []
+            paired = (
+                section != "BOUNDS" and len(words) in (4, 5) and words[-3][0] in "+-.0123456789"
+            )
             for word in words[-3::2] if paired else words[-1:]:
                 if not is_number(word.upper().replace("D", "E")):
                     raise InputError(

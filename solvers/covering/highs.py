@@ -82,7 +82,9 @@ class Program:
         self._solver.changeColsIntegrality(whole, np.arange(whole, dtype=np.int32), kinds)
         self._solver.clearSolver()
         self._set(solver="choose", mip_max_nodes=nodes, mip_rel_gap=1e-9, mip_abs_gap=0.0)
-        self._set(mip_heuristic_run_feasibility_jump=False)
+        # These start searches of their own, which heed neither the node limit nor an interrupt.
+        for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+            self._set(**{f"mip_heuristic_run_{heuristic}": False})
         self._run()
         found, bound = self._solver.getSolution(), self._solver.getInfo().mip_dual_bound
         x = np.array(found.col_value) if found.value_valid else None

@@ -26,7 +26,7 @@ _WEIGHTS = np.array(
 )
 """The stages, the fifth-order step, and its difference from the fourth-order one."""
 _FULL = 1e-10
-_MAX_REJECTIONS = 60
+_MAX_REJECTIONS = 150
 
 POINT, _RAW, _STAGES = 5, 6, 7
 ROWS = _STAGES + 7
@@ -88,6 +88,8 @@ def advance(
             error = max(error, abs(change) / (tolerance * (point[i] + floor)))
             if x[i] + raw[i] > 1 + _FULL:
                 reach = min(reach, (1 - x[i]) / raw[i])
+        else:
+            error = max(error, abs(change) / (tolerance * (walk[CLOCK] + abs(raw[k]))))
     walk[_STAGE] = (stage + 1) % 7
     if stage < 6:
         return True

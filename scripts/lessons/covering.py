@@ -1,0 +1,64 @@
+# %% [markdown]
+# # How far should an online algorithm trust a prediction?
+#
+# Each day you rent skis for 1, or buy them for 10. You do not know when the season ends. Day t is
+# the constraint `buy + rent_t ≥ 1`, and a purchase cannot be undone.
+
+# %%
+import matplotlib.pyplot as plt
+import numpy as np
+
+import alpsgym
+from alpsgym import solvers
+
+PRICE = 10
+
+
+def season(days: int, eta: float, advise_buying: bool) -> solvers.OnlineCover:
+    """Resource 0 is the skis, and resource t is the rent of day t."""
+    cover = solvers.OnlineCover(solvers.Linear([PRICE] + [1] * days), eta, sparsity=2)
+    for day in range(1, days + 1):
+        cover.add([0, day], predicted=[advise_buying, not advise_buying])
+    return cover
+
+
+# %% [markdown]
+# The primal-dual algorithm buys the skis a little at a time, and faster the more it owns. η is its
+# doubt: at 1 it ignores the advice to buy.
+
+# %%
+for eta in (1, 0.5, 0.1):
+    owned = [season(days, eta, advise_buying=True).x[0] for days in range(1, 13)]
+    print(f"η = {eta:<4} owns", np.round(owned, 2))
+
+# %% [markdown]
+# Trust has a price. Take the worst season, once with right advice and once with wrong advice.
+
+# %%
+etas = np.linspace(0.02, 1, 25).tolist()
+for right in (True, False):
+    worst = [
+        max(
+            season(days, eta, (days > PRICE) == right).value / min(days, PRICE)
+            for days in range(1, 50)
+        )
+        for eta in etas
+    ]
+    plt.plot(etas, worst, label="right advice" if right else "wrong advice")
+plt.xlabel("doubt η")
+plt.ylabel("worst cost over the optimum")
+plt.legend()
+plt.show()
+
+# %% [markdown]
+# Now set cover, with an oracle that loses more and more of the optimal solution. `follow` obeys it,
+# `greedy` ignores it, and `guarded` watches how the two would do.
+
+# %%
+for noise in (0, 0.3, 1):
+    frame = alpsgym.evaluate("SetCover", seeds=3, noise=noise).frame()
+    print(f"noise {noise}:", frame.groupby("agent")["robustness"].mean().round(2).to_dict())
+
+# %% [markdown]
+# Try it: which η has the best worst case when the advice is right nine times in ten? And does the
+# paper's algorithm still beat `greedy` with `n=1000, sparsity=40, oracle="none"`?

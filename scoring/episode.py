@@ -57,6 +57,8 @@ def play(
             if on_step:
                 on_step(steps)
     scores: Row = {"steps": steps, "cost": cost} | plain(env.get_wrapper_attr("score")())
+    if getattr(player.factory, "predicts_for", None):  # The oracle's advice was not the agent's.
+        scores |= {"prediction_cost": None, "consistency": None}
     bound = agent.bound(dict(scores)) if hasattr(agent, "bound") else None
     timings = {"seconds": seconds, "agent_seconds": agent_seconds}
     return blank_row(arena, player, seed) | scores | {"bound": plain(bound)} | timings

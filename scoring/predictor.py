@@ -48,9 +48,9 @@ class Advised:
         self._agent.learn(_unadvised(observation))
 
     def bound(self, scores: dict[str, Any]) -> Any:
-        """The agent's own guarantee. The scores' `prediction_cost` is not this advice's."""
+        """The agent's own guarantee."""
         bound = getattr(self._agent, "bound", None)
-        return bound and bound(scores | {"prediction_cost": None, "consistency": None})
+        return bound and bound(scores)
 
 
 class AsPredictor(gymnasium.Wrapper[Observation, Any, Observation, Any], RecordConstructorArgs):

@@ -12,11 +12,20 @@ from ..setting import FAMILIES, Observation
 
 Floats = NDArray[np.float64]
 
+DISCOUNT = 20.0
+"""Where an action adjusts prices, +1 divides a price by this, and −1 multiplies it."""
+
 
 def squash(values: Floats, centre: ArrayLike, scale: ArrayLike) -> Floats:
     """Map the line into (−1, 1), keeping detail within a few `scale` of `centre`."""
     offset: Floats = values - np.asarray(centre)
     return offset / (np.abs(offset) + np.asarray(scale))
+
+
+def one_hot(index: NDArray[Any], count: int) -> Floats:
+    """For a last axis that holds one number below `count`, a 1 at that place among zeros."""
+    flags: Floats = (index == np.arange(count)).astype(np.float64)
+    return flags
 
 
 class Scaling:
@@ -42,6 +51,10 @@ class Scaling:
 
     def _prepare(self) -> None:
         """Work out the scales from `self.setting`."""
+
+    def _highest(self, key: str) -> float:
+        middle, radius = self._ranges[key]
+        return float((middle + radius).max())
 
     def _linear(self, observation: Observation, key: str) -> Floats:
         middle, radius = self._ranges[key]

@@ -1,6 +1,7 @@
 """Weighted sums of past periods, of two kinds, and the plans that they call for."""
 
 from abc import ABC, abstractmethod
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,16 +60,24 @@ class Demands(Memory):
         return minimize_within(problem, observation["allocation"], self._setting.moves).x
 
 
+class _Day(NamedTuple):
+    kind: int
+    keep: float
+    events: NDArray[np.int8]
+    starts: Integers
+    """Where each station's events begin."""
+
+
 class Failures(Memory):
     """Each station's summed tables of failures. The mean day would hide the days that fail."""
 
     def __init__(self, setting: DockSetting) -> None:
         super().__init__()
         self._setting = setting
-        self._days: list[tuple[int, float, NDArray[np.int8], Integers]] = []
-        """Each day's kind and `keep`, its events, and where each station's begin."""
+        self._days: list[_Day] = []
         self._sums = [np.zeros((2, 0, 0))] * setting.n
         self._swings = np.zeros((2, setting.n), np.int64)
+        """The most bikes that a station has ever gained since a midnight, and lost."""
         self._traffic = np.zeros((2, setting.n))
 
     def add(self, observation: Observation, kind: int, keep: float) -> None:
@@ -79,13 +88,13 @@ class Failures(Memory):
         self._swings = np.maximum(self._swings, [net.max(axis=1), -net.min(axis=1)])
         self._traffic = keep * self._traffic + counts.sum(axis=1).T
         starts = np.append(0, np.cumsum(counts.sum(axis=(1, 2))))
-        self._days = [*(self._days if keep else ()), (kind, keep, interleaved(counts), starts)]
+        if not keep:
+            self._days.clear()
+        self._days.append(_Day(kind, keep, interleaved(counts), starts))
         for station in range(self._setting.n):
             self._count(station, self._days[-1:])
 
-    def _count(
-        self, station: int, days: list[tuple[int, float, NDArray[np.int8], Integers]]
-    ) -> None:
+    def _count(self, station: int, days: list[_Day]) -> None:
         sums = self._sums[station]
         for kind, keep, events, starts in days if sums.size else ():
             table = failure_table(events[starts[station] : starts[station + 1]], len(sums[0]) - 1)
@@ -97,7 +106,7 @@ class Failures(Memory):
     ) -> Integers:
         """Move only docks that save failures. Of equally good plans, take the roomiest."""
         setting, docks = self._setting, observation["docks"].astype(np.int64)
-        useful = self._swings.sum(axis=0) + 2
+        useful = self._swings.sum(axis=0) + 2  # Within a slot, a swing can be greater by one.
         upper = np.clip(useful, docks, np.minimum(setting.upper, docks + setting.moves))
         self._cover(upper)
         limits = setting.fleet, setting.lower, upper

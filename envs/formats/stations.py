@@ -82,7 +82,7 @@ def read_stations(
     table.require(~known | (docks <= MAX_DOCKS), sizes, f"is over {MAX_DOCKS:,} docks, the limit")
     if not known.all():
         doubt(
-            f"{table.name}: {(~known).sum():,} stations have no capacity, and count as unlisted. "
+            f"{table.name}: stations with no capacity, taken as unlisted: {(~known).sum():,}. "
             f"The first is at {table.place(int(np.argmin(known)))}."
         )
     table, docks = table.take(known), docks[known].astype(np.int64)

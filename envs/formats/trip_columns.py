@@ -33,13 +33,15 @@ _PECULIAR = {
     "end_time": "ended_at, 01 - Rental Details Local End Time, return, hora arribo",
     "start_date": "fecha retiro",
     "end_date": "fecha arribo",
+    "start_name": "origin",
+    "end_name": "destination",
     "start_station": "03 - Rental Start Station ID, emplacement_pk_start, ciclo estacion retiro",
     "end_station": "02 - Rental End Station ID, emplacement_pk_end, ciclo estacion arribo",
 }
 _ALIASES = {
     f"{end}_{what}": [
-        *filter(None, _PECULIAR.get(f"{end}_{what}", "").split(", ")),
         *(name.format(word) for name in names.split(", ") for word in _WORDS[end].split(", ")),
+        *filter(None, _PECULIAR.get(f"{end}_{what}", "").split(", ")),
     ]
     for end in ENDS
     for what, names in _PATTERNS.items()

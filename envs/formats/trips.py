@@ -110,11 +110,11 @@ def _report(
     """One warning that counts all that is odd about the trips."""
     starts, ends = (np.isnat(times) | (places == _BLANK)).sum(axis=1).tolist()
     used = np.flatnonzero(np.bincount(places[kept]))
-    closed = [stations.ids[i] for i in used[stations.docks[used] == 0]]
+    closed = [stations.names[i] for i in used[stations.docks[used] == 0]]
     busiest = [label for label, _ in unlisted.most_common()]
     notes = {
-        f"unlisted stations: {len(busiest):,} ({_some(busiest)}), whose {unlisted.total():,} "
-        "rentals and returns are dropped": busiest,
+        f"unlisted stations: {len(busiest):,} ({_some(busiest)}); rentals and returns dropped "
+        f"there: {unlisted.total():,}": busiest,
         f"stations listed with 0 docks: {len(closed):,} ({_some(closed)}), where every rental "
         "and return fails until docks are moved there": closed,
         f"trips with no start: {starts:,}, of which only the return can count": starts,

@@ -3,6 +3,8 @@
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from gymnasium.error import ResetNeeded
+from numpy.typing import NDArray
 
 from ... import checks
 from ...errors import InputError
@@ -12,7 +14,7 @@ from ..spaces import box
 from . import picture, town
 from .base import MAX_UNITS, MovingEnv
 from .days import SLOTS, Day, days_of
-from .setting import DockSetting, Floats
+from .setting import DockSetting, Floats, Integers
 from .weekdays import weekdays
 
 if TYPE_CHECKING:
@@ -185,9 +187,28 @@ class DockReallocation(MovingEnv[DockSetting]):
         # No station has a use for more docks than the span of its running count of bikes.
         spans = [np.ptp(np.append(events.cumsum(), 0)) for events in sequences]
         upper = np.clip(spans, setting.start, np.minimum(setting.upper, setting.start + moves))
-        checks.cells("the stations' tables of failures", int(((upper + 1) ** 2).sum()))
-        tables = [failure_table(events, size) for events, size in zip(sequences, upper.tolist())]
+        tables = self._tables(sequences, upper)
         return reallocate_docks(tables, setting.start, moves, setting.fleet, setting.lower).value
+
+    def mean_tables(self, extra: int) -> list[Floats]:
+        """Each station's failures on the mean day of the episode, with up to `extra` more docks.
+
+        This is hindsight, for a plan that is made once: pass it to `solvers.reallocate_docks`.
+        """
+        if self._seeded and self.key < 0:
+            raise ResetNeeded("the town's riders depend on the seed: call reset() first.")
+        setting = self.setting
+        upper = np.minimum(setting.start + checks.integer("extra", extra), setting.total)
+        sums = self._tables(self._day(0).sequences(), upper)
+        for step in range(1, setting.horizon):
+            for total, table in zip(sums, self._tables(self._day(step).sequences(), upper)):
+                total += table
+        return [total / setting.horizon for total in sums]
+
+    @staticmethod
+    def _tables(sequences: list[NDArray[np.int8]], upper: Integers) -> list[Floats]:
+        checks.cells("the stations' tables of failures", int(((upper + 1) ** 2).sum()))
+        return [failure_table(events, size) for events, size in zip(sequences, upper.tolist())]
 
     def decisions(self) -> dict[str, Any]:
         if not self.t:

@@ -112,6 +112,7 @@ def _draw_changes(axes: "Axes", scene: Scene) -> None:
             axes.text(max(start[i], start[i] + change), row, f" {change:+}", va="center", size=8)
     axes.set_yticks(rows, [style.short(scene.setting.names[i], 22) for i in shown], fontsize=8)
     axes.set_xlim(0, 1.1 * max(now.max(), start[shown].max(), 1))
+    axes.locator_params("x", integer=True)
     axes.set_title(f"Docks: {np.abs(scene.gained).sum() // 2:,} stand at a new station")
 
 
@@ -135,6 +136,7 @@ def _draw_costs(axes: "Axes", scene: Scene, period: str, cost: str) -> None:
     peak = max([*scene.costs, *scene.unmoved], default=0) or 1
     axes.set(xlim=(0.5, scene.setting.horizon + 0.5), ylim=(0, 1.35 * peak))
     axes.set(xlabel=period, ylabel=cost)
+    axes.locator_params("x", integer=True)
     axes.legend(ncols=3, loc="upper left", fontsize=8, handlelength=1, columnspacing=1)
 
 

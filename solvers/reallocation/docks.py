@@ -89,10 +89,10 @@ class _Problem:
         self.tables, self.moves = tables, moves
         self.docks = docks = _counts("docks", docks, n, np.nan, checks.MAX_ELEMENTS)
         self.low = low = _counts("lower", lower, n, 0, checks.MAX_ELEMENTS)
-        given = _counts("upper", upper, n, np.inf, LIMIT)
+        given = _counts("upper", upper, n, np.inf, 2**63 - 1)
         self.total = total = int(docks.sum())
         self.fleet = min(fleet, total)
-        if (low > given).any():
+        if np.count_nonzero(low > given):
             i = int(np.argmax(low > given))
             raise InputError(
                 f"the problem is infeasible: station {i} must have at least {low[i]:,} docks "
@@ -101,14 +101,14 @@ class _Problem:
         self.high = high = covered(tables, low, given)
         reach = np.where(given < LIMIT, np.minimum(docks + moves, total), docks)
         needed = np.maximum(np.minimum(given, reach), low)
-        if (high < needed).any():
+        if np.count_nonzero(high < needed):
             i = int(np.argmax(high < needed))
             raise InputError(
                 f"station {i} can have {needed[i]:,} docks, but tables[{i}] has no costs for "
                 f"{high[i] + 1:,}. Give a larger table, or an upper bound that it covers."
             )
         self.inside, self.forced = np.minimum(np.maximum(docks, low), high), 0
-        if (outside := self.inside - docks).any():
+        if np.count_nonzero(outside := self.inside - docks):
             if not low.sum() <= total <= high.sum():
                 raise InputError(
                     f"the problem is infeasible: there are {total:,} docks, but the bounds call "
@@ -173,12 +173,13 @@ class _Problem:
 
 def _counts(name: str, given: Any, n: int, missing: float, most: int) -> Ints:
     """A whole number from 0 to `most` for each station. None stands for `missing`."""
-    values = integers(name, given, missing)
+    ready = isinstance(given, np.ndarray) and given.dtype == np.int64 and given.ndim == 1
+    values: Ints = given.copy() if ready else integers(name, given, missing)
     if not values.ndim:
         values = np.full(n, values)
     if len(values) != n:
         raise InputError(f"{name} has {len(values):,} entries, but there are {n:,} tables.")
-    if values.min() < 0 or values.max() > most:
-        i = int(np.argmax((values < 0) | (values > most)))
+    if np.count_nonzero(bad := (values < 0) | (values > most)):
+        i = int(np.argmax(bad))
         raise InputError(f"{name}[{i}] must be from 0 to {most:,}, not {values[i]:,}.")
     return values

@@ -109,6 +109,23 @@ def _descend(
     return moves, False
 
 
+@uncounted
+@kernel
+def _stock(stations: Ints, fleet: int) -> None:
+    """Fill half of each station's empty docks, or in proportion fewer. The garage gets the rest."""
+    wanted = so_far = placed = 0
+    for i in range(len(stations) - 1):
+        wanted += stations[i, EMPTY] // 2
+    for i in range(len(stations) - 1):
+        so_far += stations[i, EMPTY] // 2
+        bikes = (so_far if wanted <= fleet else so_far * fleet // wanted) - placed
+        stations[i, EMPTY], stations[i, BIKES] = stations[i, EMPTY] - bikes, bikes
+        placed += bikes
+    garage = stations[len(stations) - 1]
+    garage[BIKES], garage[EMPTY] = fleet - placed, LIMIT - (fleet - placed)
+    garage[LOW] = garage[HIGH] = LIMIT
+
+
 class Layout:
     """Docks within `low` and `high` at some stations, and at most `fleet` bikes in them.
 
@@ -116,13 +133,13 @@ class Layout:
     """
 
     def __init__(self, tables: Tables, docks: Ints, low: Ints, high: Ints, fleet: int) -> None:
-        n, bikes = len(docks), docks // 2
-        if (spare := fleet - int(bikes.sum())) < 0:
-            bikes, spare = np.diff(np.cumsum(bikes) * fleet // (fleet - spare), prepend=0), 0
-        self._flat = tables.flat
+        n, self._flat = len(docks), tables.flat
         self.stations = np.empty((n + 1, 6), np.int64)
-        self.stations[:n].T[:] = tables.start, tables.width, docks - bikes, bikes, low, high
-        self.stations[n] = 0, 0, LIMIT - spare, spare, LIMIT, LIMIT
+        for column, values in zip(
+            (START, WIDTH, EMPTY, LOW, HIGH), (tables.start, tables.width, docks, low, high)
+        ):
+            self.stations[:n, column] = values
+        _stock(self.stations, fleet)
         self._heaps = np.empty((6, n + 1)), np.empty((6, 2 * n + 2), np.int64)
 
     @property

@@ -30,7 +30,10 @@ def run_command(
     pairs: Settings = None,
     seeds: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Play seeds 0 to N-1. By default 5, or 1 with --data."),
+        typer.Option(
+            metavar="N",
+            help="Play seeds 0 to N-1. By default 5, or 1 if --data leaves nothing to chance.",
+        ),
     ] = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the rows, one a line.")] = False,
     out: Annotated[

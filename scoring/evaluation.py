@@ -35,16 +35,15 @@ def evaluate(
         agents: A name, `"name:key=value"`, an import path, a class, a function of the
             observation, a trained model or a `Policy`; a list of these; or a dict of them by the
             names to show. By default, every built-in agent that can play.
-        seeds: A count, a list or a range. By default 5, or 1 with `data`.
+        seeds: A count, a list or a range. By default 5, or 1 where `data` leaves nothing to chance.
         out: A folder for the results, which then include each step's decisions.
         progress: Called with the share of the work that is done, and what is running.
         **settings: The environment's settings.
     """
-    if seeds is None:
-        seeds = DEFAULT_SEEDS if settings.get("data") is None else 1
-    listed = seed_list(seeds)
+    listed = None if seeds is None else seed_list(seeds)
     arena = open_arena(env, settings)
     with closing(arena.env):
+        listed = listed or seed_list(DEFAULT_SEEDS if _left_to_chance(arena) else 1)
         players = resolve_all(agents, arena.setting)
         for player in players:  # A bad setting of the last agent should not wait its turn.
             player.build(arena.env, listed[0])
@@ -55,6 +54,17 @@ def evaluate(
     if recorder:
         results.summarise(recorder.folder)
     return results
+
+
+def _left_to_chance(arena: Arena) -> bool:
+    """Whether the seed matters to the built-in agents other than `random`."""
+    settings = arena.settings
+    return (
+        settings.get("data") is None
+        or settings.get("order") == "random"
+        or settings.get("oracle") in ("noisy", "rounded")
+        or getattr(arena.setting, "family", None) == "polyhedra"  # Its learners sample.
+    )
 
 
 def _episodes(

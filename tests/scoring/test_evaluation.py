@@ -194,3 +194,9 @@ def test_objects_are_known_by_their_content():
 def test_students_interval():
     assert margin([1.0]) is None and margin([0.1] * 3) == 0
     assert margin([1.0, 2.0, 3.0]) == pytest.approx(4.302653 / 3**0.5)
+
+
+def test_data_gets_several_seeds_only_where_they_matter():
+    table = [[1, 2], [3, 4]]
+    assert len(alpsgym.evaluate("StaffAssignment", "cold", data=table).rows) == 1
+    assert len(alpsgym.evaluate("Experts", "ftl", data=table).rows) == 5

@@ -7,6 +7,7 @@ import numpy as np
 from ... import checks
 from ...errors import InputError
 from ...solvers.mconvex import Quadratic, factor
+from ..formats.cells import loose
 from ..formats.graphs import Graph, node_aliases, node_positions, read_graph
 from ..polyhedra.forests import MAX_NODES, lattice
 from ..setting import Observation
@@ -24,7 +25,10 @@ MAX_TARGET = 10**6
 def node_columns(columns: list[str], graph: Graph) -> list[int]:
     """The column for each node: by its name or id, or else in order if the columns have none."""
     aliases = node_aliases(graph)
-    meant = [aliases.get(name, aliases.get(name.casefold())) for name in columns]
+    alike = {loose(node): node for node in graph}
+    if len(alike) == len(graph):
+        aliases = alike | aliases
+    meant = [aliases.get(name) or aliases.get(loose(name)) for name in columns]
     places = {node: place for place, node in enumerate(meant) if node is not None}
     if len(places) == len(columns) == len(graph):
         return [places[node] for node in graph]
@@ -151,10 +155,6 @@ class GraphFactor(WarmStartEnv[FactorSetting]):
         noise = np.rint(self._sigma * self.rng.standard_normal(degrees.size))
         return {"targets": np.clip(self._usual + noise, 0, degrees)}
 
-    def _flags(self, edges: list[tuple[Any, ...]] | None) -> list[bool]:
-        chosen = set(edges or ())
-        return [edge in chosen for edge in self.setting.blank.graph_edges]
-
     def decisions(self) -> dict[str, Any]:
         """The degrees as for any warm start, and each node's neighbours in the subgraph."""
         if self.result is None:
@@ -168,7 +168,10 @@ class GraphFactor(WarmStartEnv[FactorSetting]):
 
     def _draw(self, figure: "Figure") -> None:
         places = self.once("places", lambda: node_positions(self.graph), seeded=False)
-        result = self.result
-        start = self.setting.blank.subgraph(self.prediction) if result else None
-        before, after = np.array([self._flags(start), self._flags(result and result.edges)])
+        result, blank = self.result, self.setting.blank
+        subgraphs = (blank.subgraph(self.prediction), result.edges or []) if result else ([], [])
+        before, after = (
+            np.array([edge in chosen for edge in blank.graph_edges])
+            for chosen in map(set, subgraphs)
+        )
         network_picture.draw(figure, self._scene(), places, self.setting.ends, before, after)

@@ -58,7 +58,7 @@ def draw(
             LineCollection(drawn, colors=colour, lw=width * size, linestyles=[dashes], label=label)
         )
     _draw_nodes(axes, scene, places)
-    axes.margins(0.14 if len(places) <= MAX_NAMED else 0.02, 0.06)
+    axes.margins(0.08 if len(places) <= MAX_NAMED else 0.02, 0.06)
     axes.set_aspect("equal", "datalim")
     axes.set_axis_off()
     axes.legend(loc="center left", bbox_to_anchor=(1, 0.5), labelspacing=1.1)
@@ -88,4 +88,5 @@ def _draw_nodes(axes: "Axes", scene: Scene, places: Floats) -> None:
         for place, target in zip(places.tolist(), targets):
             axes.annotate(f"{target:.2g}", place, ha="center", va="center_baseline", fontsize=8)
     for name, place in zip(names if len(names) <= MAX_NAMED else (), places.tolist()):
-        axes.annotate(style.short(name, 16), place, (8, 7), textcoords="offset points", fontsize=9)
+        label = style.short(name, 16)
+        axes.annotate(label, place, (0, 10), textcoords="offset points", ha="center", fontsize=9)

@@ -61,9 +61,9 @@ def draw_polymatroid(figure: "Figure", scene: Scene, setting: PolymatroidSetting
     axes.vlines(full + 0.5, 0, 1, style.RED, lw=width, transform=axes.get_xaxis_transform())
     if setting.n <= 16:
         names = [
-            style.short(setting.names[i].removeprefix("task "), 70 // setting.n) for i in order
+            style.short(setting.names[i].removeprefix("task "), 56 // setting.n) for i in order
         ]
-        axes.set_xticks(range(setting.n), names)
+        axes.set_xticks(range(setting.n), names, fontsize=8)
     axes.set_xlabel("tasks, by gain at the minimiser")
 
 

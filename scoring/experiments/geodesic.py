@@ -142,7 +142,7 @@ def _findings(trials: dict[str, list[Trial]]) -> list[Finding]:
             )
         )
     steps = np.concatenate([np.diff(each.nearest) for group in trials.values() for each in group])
-    nearer = np.count_nonzero(steps == -1)
+    nearer = int(np.count_nonzero(steps == -1))
     claim = "The path is a geodesic: each move ends 2 nearer to the nearest minimiser."
     return [*findings, Finding(claim, f"{nearer:,} of {steps.size:,} do.", nearer == steps.size)]
 
@@ -157,6 +157,7 @@ def _dots(axes: Axes, pairs: list[tuple[float, int]], colour: str, label: str) -
 def _figure(trials: dict[str, list[Trial]]) -> Figure:
     with house_style():
         figure = Figure(figsize=(9.5, 4.4), layout="constrained")
+        figure.supxlabel("The area of a dot grows with the number of descents.", fontsize=9)
         for axes, (kind, group) in zip(figure.subplots(1, 2), trials.items()):
             top = max(trial.moves for trial in group) + 0.5
             axes.plot((0, top), (0, top), color=BLACK, lw=0.8, label="the theorem")
@@ -167,7 +168,7 @@ def _figure(trials: dict[str, list[Trial]]) -> Figure:
             axes.set(
                 xlabel="half the ℓ₁ distance from the start", ylabel="moves of steepest descent"
             )
-            axes.set_title(f"{kind}: {len(group):,} descents, counted by a dot's area")
+            axes.set_title(f"{kind}: {len(group):,} descents")
             axes.locator_params(integer=True)
             axes.legend(loc="upper left")
     return figure

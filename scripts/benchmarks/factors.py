@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from timing import seconds
 
 from alpsgym import solvers
-from alpsgym.agents.warm_start import Median
+from alpsgym.agents.warm_start.median import Median
 from alpsgym.envs.formats.graphs import read_graph
 from alpsgym.envs.warm_start.setting import FactorSetting
 

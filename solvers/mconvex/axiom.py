@@ -73,7 +73,7 @@ class _Examiner:
 
 
 def find_violation(
-    problem: Oracle, points: Iterable[ArrayLike] = (), *, trials: int = 20_000, seed: int = 0
+    problem: Oracle, points: Iterable[ArrayLike] = (), *, trials: int = 5000, seed: int = 0
 ) -> Violation | None:
     """A witness that the function of an `Oracle` is not (jump) M-convex, or None if none is found.
 

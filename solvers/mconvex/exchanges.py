@@ -23,20 +23,15 @@ Unit = tuple[int, int]
 Move = tuple[Unit, Unit]
 
 _ROUNDING = 2.0**-50
+_NUMPY, _NUMBERS = (np.generic, np.ndarray), (int, float, numbers.Real, Decimal)
 
 
 def evaluate(f: Objective, x: Ints) -> Any:
-    """f(x) as a Python number of the kind that f returned, so that integers stay exact."""
-    value = f(x.copy())
-    if type(value) is int:
-        return value
-    if isinstance(value, np.generic | np.ndarray) and value.size == 1:
+    """f(x) as a Python number of the kind that f returned. `x` is f's to keep or to change."""
+    value = f(x)
+    if isinstance(value, _NUMPY) and value.size == 1:
         value = value.item()
-    if (
-        not isinstance(value, float | numbers.Real | Decimal)
-        or value != value
-        or value == -math.inf
-    ):
+    if not isinstance(value, _NUMBERS) or value != value or value == -math.inf:
         raise InputError(
             f"f({shown(x.tolist())}) is {shown(value).replace('nan', 'NaN')}; f must return a "
             "number, or inf outside its domain."
@@ -56,8 +51,8 @@ def moved(x: Ints, move: Move, times: int = 1) -> Ints:
     """A new point, `times` moves on from `x`."""
     (i, a), (j, b) = move
     y = x.copy()
-    y[i] += a * times
-    y[j] += b * times
+    y[i] = y.item(i) + a * times
+    y[j] = y.item(j) + b * times
     return y
 
 
@@ -75,7 +70,7 @@ class Walk:
     def __init__(self, f: Objective, x: Ints, jump: bool, budget: int) -> None:
         self._f, self._jump, self._budget, self._spent = f, jump, budget, 0
         self._units = [(i, sign) for i in range(len(x)) for sign in (-1, 1)]
-        self.x, self.value, self.moves = x.copy(), evaluate(f, x), 0
+        self.x, self.value, self.moves = x.copy(), evaluate(f, x.copy()), 0
         self.log: list[tuple[Move, float]] | None = None
 
     def _at(self, move: Move, times: int = 1) -> Any:

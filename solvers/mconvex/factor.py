@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import copy
 import math
+from dataclasses import replace
 from itertools import compress, pairwise
 from typing import TYPE_CHECKING, Any, Self
 
@@ -193,6 +194,8 @@ class GraphFactor(Problem):
                     f"cost has at {'most' if reached < self.edges else 'least'} {reached:,}."
                 )
         x = subgraph.degrees
-        path = (units >> 1, gains, 1 - 2 * (units & 1)) if record else (None, None, None)
-        value, edges = attained(total_cost(self.cost, x)), self._listed(subgraph)
-        return Result(x, value, len(units), start, converged, *path, edges)
+        value = attained(total_cost(self.cost, x))
+        result = Result(x, value, len(units), start, converged, edges=self._listed(subgraph))
+        if record:
+            return replace(result, path=units >> 1, gains=gains, signs=1 - 2 * (units & 1))
+        return result

@@ -69,7 +69,7 @@ class Oracle(Problem):
     def _checked(self, start: Ints) -> Ints:
         if start.shape != (self.n,):
             raise InputError(f"start must list {self.n:,} whole numbers, not {start.size:,}.")
-        if evaluate(self.f, start) == math.inf:
+        if evaluate(self.f, start.copy()) == math.inf:
             raise InputError(
                 f"start is outside the domain: f({shown(start.tolist())}) is inf. Give a point at "
                 "which f is finite."

@@ -111,7 +111,7 @@ class Polymatroid(Problem):
     `rank` is submodular and takes a sorted list of indices; a `Rank` saves checking it again.
     `lower` and `upper` add bounds on the elements. Up to 14 elements the rank is tabulated. Beyond
     that, feasibility is tested by submodular minimisation: about once for each move of "descent",
-    and O(n) times for a projection or for each halving of "scaling", which ignores the prediction.
+    and otherwise a few times for each set that fills. "greedy" and "scaling" ignore the prediction.
     """
 
     total: int

@@ -50,10 +50,11 @@ class Rank:
 
     def __call__(self, members: Iterable[int]) -> int:
         ordered = sorted(members)
-        value = self.function(ordered.copy())
+        value: Any = self.function(ordered.copy())
         if isinstance(value, np.generic | np.ndarray) and value.ndim == 0:
             value = value.item()
-        if not isinstance(value, int | numbers.Real) or not abs(value) <= MAX_TOTAL or value % 1:
+        real = isinstance(value, int | numbers.Real)
+        if not real or not abs(value) <= MAX_TOTAL or value % 1:
             raise InputError(
                 f"rank({shown(ordered)}) is {shown(value)}; rank must give a whole number for "
                 "every set, at most 2^53 in size."

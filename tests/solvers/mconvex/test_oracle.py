@@ -86,6 +86,19 @@ def test_scaling_is_exact_and_logarithmic(seed):
     assert calls[10**9] < min(10**5, 6 * calls[10**3])
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_scaling_under_bounds_on_groups(seed):
+    rng = np.random.default_rng(seed)
+    parent, inside = mconvex.random_parent(rng, 7, 5), rng.integers(0, 10**5, 7)
+    sums, (below, above) = mconvex.node_sums(parent, inside), rng.integers(0, 10**5, (2, 12))
+    cost = s.Quadratic(rng.integers(0, 3, 12), rng.integers(-(10**5), 10**5, 12))
+    laminar = s.Laminar(parent, cost, inside.sum(), sums - below, sums + above)
+    problem = s.Oracle(laminar.value, 7, inside)
+    walk = problem._walk(None)
+    walk.scale()  # Alone, since `minimize` would mend a miss by descent.
+    assert walk.value == s.minimize(laminar).value
+
+
 def test_values_keep_their_kind():
     def f(x):
         return 10**30 + Fraction(abs(int(x[0]) - 3), 7) if x.sum() == 0 else math.inf

@@ -16,7 +16,7 @@ from .cells import as_text, key
 from .files import File, doubt, is_path, log_read, read_file, read_files
 from .options import Reading
 from .roads import Roads
-from .tables import Table, read_table, read_tables
+from .tables import Table, read_table
 from .tntp import read_trips, tntp_text
 
 _SOURCE = ("source", "origin", "from", "src", "tail", "start", "from node", "o", "s")
@@ -80,24 +80,36 @@ def _listings(source: Any, roads: Roads, reading: Reading) -> Iterator[_Listed]:
         for path in source:
             yield from _listings(path, roads, reading)
     else:
-        for table in read_tables(source, reading, expect=_SOURCE + _TARGET):
-            if reading.header is None and _starts_with_a_request(table, roads):
-                yield _from_table(read_table(source, replace(reading, header=False)))
-                return
-            yield _from_table(table)
+        yield _from_table(_table(source, roads, reading))
 
 
-def _starts_with_a_request(table: Table, roads: Roads) -> bool:
-    """Whether what was taken for a header names two nodes. Nodes may be called s and t."""
-    if not table.headed or len(table.names) < 2 or min(map(roads.find, table.names[:2])) < 0:
-        return False
-    named = table.find(*_SOURCE) is not None and table.find(*_TARGET) is not None
-    if named and table.find(*_VOLUME) is None:
+def _table(source: object, roads: Roads, reading: Reading) -> Table:
+    """The table of requests. Its first row is one of them if it names a node and no columns."""
+    if reading.header is not None:
+        return read_table(source, reading, expect=_SOURCE + _TARGET)
+    try:
+        table = read_table(source, reading, expect=_SOURCE + _TARGET)
+    except InputError:
+        if (bare := _bare(source, roads, reading)) is None:  # One row may pass for a header.
+            raise
+        return bare
+    if table.headed and (table.find(*_SOURCE) is None or table.find(*_TARGET) is None):
+        return _bare(source, roads, reading) or table
+    if table.headed and len(table.names) == 2 and min(map(roads.find, table.names)) >= 0:
         raise InputError(
             f"{table.name}: the first row, {shown(table.names[0])} and {shown(table.names[1])}, "
             "may be column names or a request. Set header=true or header=false."
         )
-    return not named
+    return table
+
+
+def _bare(source: object, roads: Roads, reading: Reading) -> Table | None:
+    """The table read without a header, if it then starts with a node."""
+    try:
+        table = read_table(source, replace(reading, header=False))
+    except InputError:
+        return None
+    return table if any(roads.find(column[0]) >= 0 for column in table.cells[:2]) else None
 
 
 def _from_trips(text: str, name: str, reading: Reading) -> _Listed:

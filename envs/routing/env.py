@@ -128,6 +128,8 @@ class Routing(OnlineEnv[RoutingSetting]):
             self._unused("chunk window order", "with generated requests")
             if predictions is not None and not callable(predictions):
                 raise InputError("listed predictions need listed requests: give graph and data.")
+            if np.array_equal(self.roads.network.tails, self.roads.network.heads):
+                raise InputError(f"{self.roads.name} has only loops, so no request can be drawn.")
             size = checks.number("volume", volume, 0, above=True)
             volumes = np.broadcast_to(size, checks.integer("horizon", horizon, 1))
         else:

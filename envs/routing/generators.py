@@ -82,8 +82,6 @@ def random_requests(
 ) -> Requests:
     """Requests from a random node that has a way out, to a random other node that it reaches."""
     starts = np.unique(network.tails[network.tails != network.heads])
-    if not len(starts):
-        raise InputError("the graph has only loops, so no request can be drawn. Add arcs.")
     sources, draws = starts[rng.integers(len(starts), size=count)], rng.random(count)
     if network.strongly_connected:
         targets = (sources + 1 + (draws * (network.n - 1)).astype(np.int64)) % network.n

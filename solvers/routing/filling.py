@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from ... import checks
 from ..jit import kernel
-from .arrays import Floats, Path, floats, indices
+from .arrays import Floats, Path, at_least, indices
 from .network import CongestionNetwork
 
 _TIE = 1 + 1e-12
@@ -52,7 +52,7 @@ def fill_arcs(
     """
     eta = checks.number("eta", eta, 0, 1, above=True)
     costs, advice = (
-        floats("marginal", marginal, network.m),
+        at_least("marginal", marginal, network.m, 0),
         indices("predicted", predicted, network.m),
     )
     plain = max(eta / network.degree, 1e-300)

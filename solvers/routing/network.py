@@ -152,6 +152,7 @@ class CongestionNetwork:
     def arcs_between(self, tail: int, head: int) -> list[int]:
         """The arcs from one node to another."""
         first, links, _ = self._star
+        tail = checks.integer("tail", tail, 0, self.n - 1)
         rows = links[first[tail] : first[tail + 1]].tolist()
         return [arc for end, arc in rows if end == head]
 

@@ -3,9 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from twins.sweeps import FILE
 
 from alpsgym.scoring.sweep import crews
-from twins.sweeps import FILE
 
 
 @pytest.fixture(autouse=True)

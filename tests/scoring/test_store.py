@@ -4,10 +4,10 @@ from pathlib import Path
 
 import pytest
 from hypothesis import given
+from twins.fuzz import damaged, survives
 
 import alpsgym
 from alpsgym.scoring import store
-from twins.fuzz import damaged, survives
 
 SAMPLE = Path(__file__).with_name("format-1.jsonl")
 """Rows as version 0.1 wrote them. Every later version must open them."""

@@ -5,10 +5,10 @@ import sys
 from contextlib import ExitStack
 
 import pytest
+from twins.sweeps import ENV, here, untimed
 
 import alpsgym
 from alpsgym.scoring.sweep import crews
-from twins.sweeps import ENV, here, untimed
 
 AGENT = """\
 from twins.sweeps import Fixed

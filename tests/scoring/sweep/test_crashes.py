@@ -8,10 +8,10 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
+from twins.sweeps import ENV, RUNS, here, launch, until, untimed
 
 import alpsgym
 from alpsgym.scoring.sweep import dispatch, worker
-from twins.sweeps import ENV, RUNS, here, launch, until, untimed
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals and limits")
 

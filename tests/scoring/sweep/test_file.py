@@ -3,12 +3,12 @@ from contextlib import closing
 
 import pytest
 from hypothesis import given
+from twins.fuzz import damaged, run_capped, survives
+from twins.sweeps import here
 
 import alpsgym
 from alpsgym.scoring.sweep.file import grid, read_blocks
 from alpsgym.scoring.sweep.plan import Plan
-from twins.fuzz import damaged, run_capped, survives
-from twins.sweeps import here
 
 SAMPLE = """\
 # Café

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from twins.sweeps import ENV, FILE, RUNS, Fixed, FromFile, here, untimed
 
 import alpsgym
 from alpsgym.envs import registry
@@ -12,7 +13,6 @@ from alpsgym.envs.base import OnlineEnv
 from alpsgym.scoring.ranking import margin
 from alpsgym.scoring.sweep import dispatch
 from alpsgym.scoring.sweep.file import read_blocks
-from twins.sweeps import ENV, FILE, RUNS, Fixed, FromFile, here, untimed
 
 AGENT = """\
 from functools import cache

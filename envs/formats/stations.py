@@ -70,6 +70,24 @@ def read_stations(
     table = _table(stations, reading or Reading(), (*given, *_IDS, *_NAMES, *_DOCKS))
     sizes = _find(table, "capacity", capacity, _DOCKS, "the number of docks")
     first = _find(table, "station_id", station_id, _IDS + _NAMES, "the station's id")
+    table, docks = _with_docks(table, sizes)
+    codes, ids = table.codes(first)
+    rows = np.unique(codes, return_index=True)[1]
+    table.require(docks == docks[rows][codes], first, "is listed twice, with different docks")
+    table = table.take(np.isin(np.arange(len(table)), rows))
+    others = [] if station_id is not None else [table.find(name) for name in _IDS + _NAMES]
+    labels = {
+        table.names[at]: table.text(at, missing=True) for at in (first, *others) if at is not None
+    }
+    named = table.find(*_NAMES)
+    names = ids if named is None else table.text(named, missing=True)
+    table.log(f"{len(ids):,} stations with {docks[rows].sum():,} docks")
+    names = [name or label for name, label in zip(names, ids)]
+    return Stations(table.name, ids, names, docks[rows], _positions(table), labels)
+
+
+def _with_docks(table: Table, sizes: int) -> tuple[Table, NDArray[np.int64]]:
+    """The rows that give a capacity, and those capacities."""
     docks = table.numbers(sizes, missing=True)
     known = ~np.isnan(docks)
     if not known.any():
@@ -85,20 +103,7 @@ def read_stations(
             f"{table.name}: stations with no capacity, taken as unlisted: {(~known).sum():,}. "
             f"The first is at {table.place(int(np.argmin(known)))}."
         )
-    table, docks = table.take(known), docks[known].astype(np.int64)
-    codes, ids = table.codes(first)
-    rows = np.unique(codes, return_index=True)[1]
-    table.require(docks == docks[rows][codes], first, "is listed twice, with different docks")
-    table = table.take(np.isin(np.arange(len(table)), rows))
-    others = [] if station_id is not None else [table.find(name) for name in _IDS + _NAMES]
-    labels = {
-        table.names[at]: table.text(at, missing=True) for at in (first, *others) if at is not None
-    }
-    named = table.find(*_NAMES)
-    names = ids if named is None else table.text(named, missing=True)
-    table.log(f"{len(ids):,} stations with {docks[rows].sum():,} docks")
-    names = [name or label for name, label in zip(names, ids)]
-    return Stations(table.name, ids, names, docks[rows], _positions(table), labels)
+    return table.take(known), docks[known].astype(np.int64)
 
 
 def _find(table: Table, setting: str, given: object, aliases: tuple[str, ...], what: str) -> int:
@@ -133,7 +138,7 @@ def _table(source: Any, reading: Reading, expect: tuple[str, ...]) -> Table:
         source = file = read_file(source)
         if not file.content.startswith((b"PK\3\4", b"PAR1", b"\xd0\xcf\x11\xe0")):
             text = file.text(reading)
-            if re.match(r"\s*(\{|\[\s*[{\]])", text):
+            if re.match(r"\s*(\{|\[\s*[{\]]|/[/*].*\s*\{)", text):
                 name, source = file.name, _records(parse_json(text, file.name), file.name, expect)
     elif isinstance(source, Mapping) and source.keys() & {"data", "stations"}:
         source = _records(source, name, expect)

@@ -180,6 +180,8 @@ class _Matcher:
                 fits[label] -= 2 * ((places >= 0) & (named >= 0) & (places != named)).sum()
             if (named >= 0).sum() > max(2 * max(fits.values()), 0):
                 columns, found, fits = names, {"name": named}, {"name": 1.0}
+            elif (named < 0).all() and max(fits.values()) > 0:
+                self._doubt_names(table, names[0][1], columns[0][1])
         best = max(fits, key=fits.__getitem__)
         places = found[best]
         if not (places >= 0).any():
@@ -195,6 +197,16 @@ class _Matcher:
             self.unlisted.update({text: count for text, count in zip(texts, counts) if count})
         table.notes.append(f"stations by {shown(best)}")
         return places
+
+    def _doubt_names(self, table: Table, names: list[str], ids: list[str]) -> None:
+        """Small numbers serve as ids in many cities."""
+        stations = self._stations
+        if any(names) and names != ids and stations.names != stations.ids:
+            doubt(
+                f"{table.name} and {stations.source} share ids, but no station's name: "
+                f"{_some(names)} against {_some(stations.names)}. Check that the list is this "
+                "system's."
+            )
 
     def _no_match(self, table: Table, role: str, texts: list[str]) -> InputError:
         stations = self._stations

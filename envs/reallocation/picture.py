@@ -107,7 +107,7 @@ def _draw_changes(axes: "Axes", scene: Scene) -> None:
     for widths, colour in (now, style.BLUE), (start[shown], style.ORANGE):
         axes.barh(rows, widths, color=colour)
     axes.barh(rows, np.minimum(now, start[shown]), color=style.PALE)
-    for row, i in zip(rows, shown):
+    for row, i in zip(rows.tolist(), shown):
         if change := scene.gained[i]:
             axes.text(max(start[i], start[i] + change), row, f" {change:+}", va="center", size=8)
     axes.set_yticks(rows, [style.short(scene.setting.names[i], 22) for i in shown], fontsize=8)

@@ -23,8 +23,8 @@ class DockPlan:
     """The best `docks` and `bikes` for each station, their cost, and the docks that it `moves`.
 
     With `curve=True`, `curve[k]` is the least cost within k moves, or inf if the bounds need more.
-    The rows of `path` are then the (from, to) stations of the moves, most useful first, apart from
-    those that the bounds force.
+    Descent then also gives the `path`: the (from, to) stations of its moves, most useful first,
+    apart from those that the bounds force.
     """
 
     docks: Ints
@@ -70,7 +70,8 @@ def reallocate_docks(
         descended = problem.nearest()
         log = log[: descended.descend(1, moves - problem.forced, log=log)]
         values = curve_of(descended.value, log[:, 2], problem.forced, moves)
-        layout, path = layout or descended, log[:, :2].astype(np.int64)
+        if layout is None:
+            layout, path = descended, log[:, :2].astype(np.int64)
     elif layout is None:
         layout = problem.nearest()
         layout.descend(1, moves - problem.forced)

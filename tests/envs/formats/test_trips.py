@@ -176,6 +176,12 @@ def test_a_list_that_matches_no_trip(write):
         events(write(HEADER + ROWS.replace("x", "y")))
 
 
+def test_another_systems_list_with_the_same_ids(write):
+    header = HEADER.strip() + ",start_station_name,end_station_name\n"
+    with pytest.warns(DataWarning, match="share ids, but no station's name"):
+        assert events(write(header + ROWS.replace("\n", ",Zoo,Pier\n"))) == EVENTS
+
+
 def test_every_form_of_a_station_list(write):
     records = FEED["data"]["stations"]
     newer = [each | {"name": [{"text": each["name"], "language": "en"}]} for each in records]
@@ -205,6 +211,7 @@ def test_every_form_of_a_station_list(write):
         ('{"data": {"en": {"feeds": []}}}', "give station_information.json"),
         ('{"data": {"stations": [{"num_docks_available": 1}]}}', "station_status.json"),
         ('{"data": {"stations": [{"id": 1, "capacity": null}]}}', "gives no station a number"),
+        ("// saved today\n" + json.dumps(FEED), "line 1, column 1: not valid JSON"),
         ('{"data":' * 5000, "nested more than"),
     ],
 )

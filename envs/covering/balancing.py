@@ -188,7 +188,7 @@ class LoadBalancing(JobEnv[BalancingSetting]):
         (step, job), used = self._last(), np.flatnonzero(self.shares)
         return {
             "job": job,
-            "machine": [self.machines[i] for i in used],
+            "machine": [self.machines[i] for i in used.tolist()],
             "share": self.shares[used],
             "load": self.loads[used],
             "predicted": self._prediction(step)[used],

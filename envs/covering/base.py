@@ -143,7 +143,7 @@ class CoveringEnv(OnlineEnv[S]):
         return orders
 
     def _stream(self, key: int) -> Stream:
-        return self.orders(np.array([key], np.int64))[0]
+        return self.orders(np.array([key], np.int64)).ravel()
 
     def _begin(self) -> None:
         self.stream = self._stream(self.key)

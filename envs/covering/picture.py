@@ -48,8 +48,8 @@ class Levels(NamedTuple):
         held = np.flatnonzero(self.x)
         held = held[np.argsort(-self.x[held], kind="stable")[:3000]]
         width = float(np.clip(250 / len(self.x), 0.6, 8))
-        colours = np.where(np.isin(held, self.members), style.BLUE, style.GREY).tolist()
-        axes.vlines(held, 0, self.x[held], colors=colours or style.GREY, lw=width)
+        for shown, colour in ((held, style.GREY), (self.members, style.BLUE)):
+            axes.vlines(shown, 0, self.x[shown], color=colour, lw=width)
         axes.set(xlim=(-1, len(self.x)), ylim=(0, 1.05), xlabel="resource", ylabel="level")
         axes.set_title("All resources, with these members in blue")
 
@@ -87,7 +87,7 @@ class Loads(NamedTuple):
             width = 48 // len(self.loads)
             axes.set_xticks(edges[:-1] + 0.5, [style.short(name, width) for name in self.names])
         axes.set(ylim=(0, 1.08 * self.loads.max() or 1), xlabel="machine", ylabel="load")
-        axes.set_title("Loads, with this job in blue and the makespan in red")
+        axes.set_title("Loads: this job in blue, the makespan in red")
 
 
 class Speeds(NamedTuple):
@@ -102,9 +102,9 @@ class Speeds(NamedTuple):
         edges = self.first + np.arange(self.speeds.shape[1] + 1)
         axes.axvspan(*self.window, color=style.PALE, alpha=0.6, lw=0)
         for i, (speeds, power) in enumerate(zip(self.speeds[:8], self.exponents)):
-            axes.stairs(speeds, edges, color=style.COLOURS[i], lw=1.6, label=f"m{i}: speed^{power}")
+            axes.stairs(speeds, edges, color=style.COLOURS[i], lw=1.6, label=f"m{i} (s^{power})")
         axes.set(xlim=(edges[0], edges[-1]), ylim=(0, 1.35 * self.speeds.max() or 1))
-        axes.set(xlabel="slot", ylabel="mean speed")
+        axes.set(xlabel="slot", ylabel="mean speed s")
         axes.legend(ncols=3, loc="upper left", fontsize=8, columnspacing=1, handlelength=1)
         axes.set_title("Speeds, with this job's window shaded")
 

@@ -1,6 +1,7 @@
 """Covering instances from any source: the field's file formats, tables and matrices."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -29,6 +30,7 @@ _ELEMENTS = ("elements", "constraints", "rows", "items", "covers")
 _RESOURCES = ("resources", "sets", "members", "covered by")
 _COST = ("cost", "costs", "price")
 _COEFFICIENT = ("coefficient", "coef", "share")
+_NOTES = keys("note notes comment comments remark remarks description")
 _RANGE = f"is negative, or above {LARGEST:g}. Write a number of 0 or more"
 
 
@@ -66,8 +68,10 @@ def _format_of(text: str) -> str:
         return "mps"
     if re.fullmatch(r"(min|max)(imi[sz]e|imum)?:?", first[0]):
         return "lp"
-    plain = len(first) == 2 and all(map(is_number, first)) and {len(w) for w in head[1:]} != {2}
-    return "orlib" if plain else "table"
+    numeric = len(first) > 1 and all(map(is_number, first))
+    sized = numeric and (len(first) == 2 or float(first[1]) > 1)
+    ragged = len(head) == 1 or any(len(words) != len(first) for words in head)
+    return "orlib" if sized and ragged else "table"
 
 
 def _from_file(file: File, reading: Reading, kind: str | None) -> Incidence:
@@ -107,20 +111,27 @@ def nonnegative(table: Table, columns: Sequence[int], blank: float | None = None
     values = table.matrix(columns, missing=blank is not None, infinite=blank == np.inf)
     for position, cells in zip(columns, values.T):
         table.require(~((cells < 0) | ((cells > LARGEST) & (cells < np.inf))), position, _RANGE)
+        if np.isnan(cells).any():
+            sound = np.array(
+                [not text.startswith("#") for text in table.text(position, missing=True)]
+            )
+            table.require(sound, position, "is a spreadsheet's error. Mend the formula")
     return values if blank is None else np.where(np.isnan(values), blank, values)
 
 
 def value_columns(table: Table, labels: Sequence[str]) -> tuple[int | None, list[int]]:
     """A wide table's column of row names, if it has one, and its columns of numbers."""
-    named = table.headed and key(table.names[0]) in keys([*labels, "id", "name", "", "unnamed0"])
-    label = 0 if named or set(table.kinds(0)) - {"number"} else None
+    label = table.find(*labels, "id", "name") if table.headed else None
+    unnamed = table.headed and key(table.names[0]) in ("", "unnamed0")
+    if label is None and (unnamed or set(table.kinds(0)) - {"number"}):
+        label = 0
     values = []
-    for position in range(0 if label is None else 1, len(table.names)):
-        name, kinds = table.names[position], table.kinds(position)
-        noted = key(name) in ("note", "notes", "comment", "comments") and "number" not in kinds
-        if key(name) in TOTAL_NAMES or noted:
+    for position, name in enumerate(table.names):
+        if key(name) in TOTAL_NAMES or (
+            key(name) in _NOTES and "number" not in table.kinds(position)
+        ):
             doubt(f"{table.name}: the column {shown(name)} is left out.")
-        else:
+        elif position != label:
             values.append(position)
     if not values:
         raise InputError(f"{table.name} has no column of numbers. Check its first rows.")
@@ -131,9 +142,11 @@ def column_names(table: Table, columns: Sequence[int]) -> Names:
     """The distinct names of these columns, or their positions if there is no header."""
     if not table.headed:
         return range(len(columns))
-    for position in columns:
-        table.find(table.names[position])  # Refuses a name that stands twice.
-    return [table.names[position] for position in columns]
+    names = [table.names[position] for position in columns]
+    [(name, count)] = Counter(names).most_common(1)
+    if count > 1:
+        raise InputError(f"{table.name} has two columns {shown(name)}. Rename one.")
+    return names
 
 
 def _from_table(source: Any, reading: Reading) -> Incidence:
@@ -172,6 +185,10 @@ def _long(table: Table) -> Incidence | None:
             raise InputError(f"{table.name} has costs on rows of constraints. Give them as costs=.")
         every, codes = np.arange(len(table)), table.codes(resource)[0]
         costs = _agreed(table, column, every, codes, nonnegative(table, [column])[:, 0], "this set")
+    used = {resource, row, resources, elements, column, table.find(*_COEFFICIENT)}
+    for position, name in enumerate(table.names):
+        if position not in used and "number" in table.kinds(position):
+            doubt(f"{table.name}: {shown(name)} is left out, not being 'cost' or 'coefficient'.")
     shape = (len(labels), len(names))
     found = gather(shape, rows, members, values, lambda at: f"{table.name}, {shown(labels[at])}")
     return Incidence(found, costs, names, labels)
@@ -195,16 +212,17 @@ def _agreed(table: Table, column: int, lines: Any, codes: Any, values: Floats, w
     return first
 
 
+def _pairs(table: Table, columns: list[int]) -> bool:
+    """Whether two nameless columns hold numbers that look like names, not like coefficients."""
+    pair = not table.headed and len(columns) == 2
+    return pair and bool((table.matrix(columns, missing=True) > 1).any())
+
+
 def _wide(table: Table) -> Incidence:
     """A row for each constraint and a column for each resource. A row named `cost` holds costs."""
     label, columns = value_columns(table, _ROW)
-    odd = [at for at in columns if "text" in table.kinds(at) or key(table.names[at]) in _COST]
-    if odd and "number" in table.kinds(odd[0]) and key(table.names[odd[0]]) not in _COST:
-        odd = []
-    pairs = (
-        not table.headed and len(columns) == 2 and (table.matrix(columns, missing=True) > 1).any()
-    )
-    if odd or pairs or table.find(*RESOURCE) is not None:
+    worded = any(set(table.kinds(at)) == {"text"} for at in columns)
+    if worded or table.find(*_COST, *RESOURCE) is not None or _pairs(table, columns):
         raise InputError(
             f"{table.name} is not a matrix of constraints × resources. If it lists which set "
             "covers which element, name those columns 'set' and 'element'; otherwise set format=."
@@ -221,6 +239,12 @@ def _wide(table: Table) -> Incidence:
             costs = nonnegative(table.take(priced), columns)[0]
         lines, values = lines[~priced], values[~priced]
         labels = [texts[line] for line in lines]
+    if (values > 1).any():
+        row, at = np.argwhere(values > 1)[0]
+        doubt(
+            f"{table.place(lines[row], columns[at])}: {values[row, at]:g} is read as a coefficient "
+            "of a constraint that needs 1. If the row holds costs, label it 'cost'."
+        )
     rows, members = np.nonzero(values)
     shape = (len(lines), len(columns))
     found = gather(shape, rows, members, values[rows, members], lambda at: table.place(lines[at]))

@@ -64,6 +64,8 @@ def read_jobs(data: Any, reading: Reading | None = None, machines: int | None = 
     if (stuck := np.isinf(jobs.times).all(axis=1)).any():
         job = shown(jobs.names[int(np.argmax(stuck))])
         raise InputError(f"{table.name}: no machine can take job {job}. Give it a time.")
+    if barred := np.count_nonzero(np.isinf(jobs.times)):
+        table.notes.append(f"{barred:,} pairs without a time are barred")
     count = "" if jobs.machines is None else f" on {len(jobs.machines):,} machines"
     table.log(f"{len(jobs.names):,} jobs{count}")
     return jobs

@@ -52,7 +52,7 @@ def sparse(name: str, matrix: Any) -> Any:
     from scipy.sparse import csr_array, issparse
 
     try:
-        source = matrix if issparse(matrix) else np.asarray(matrix)
+        source: Any = matrix if issparse(matrix) else np.asarray(matrix)
         if source.ndim != 2 or source.dtype.kind not in "biufO":
             raise TypeError
         source = source if source.dtype.kind != "O" else source.astype(np.float64)

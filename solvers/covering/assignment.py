@@ -139,7 +139,7 @@ def relax_makespan(times: Floats) -> tuple[Floats, float, Floats]:
     jobs, m = times.shape
     sums, least = times.sum(axis=0), times.min(axis=1)
     if not least.any():
-        return _one_hot(times.argmin(axis=1), m).reshape(jobs, m) * 1.0, 0.0, np.full(m, 1 / m)
+        return np.eye(m)[times.argmin(axis=1)], 0.0, np.full(m, 1 / m)
     if np.isfinite(sums).all() and np.allclose(times / sums, times[:, :1] / sums[0], 1e-12, 0):
         weights = 1 / sums  # The machines differ in speed alone.
         x = np.tile(weights / weights.sum(), (jobs, 1))

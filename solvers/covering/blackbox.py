@@ -53,7 +53,7 @@ class SetFunction(Objective):
         if key not in self._known:
             indices = np.flatnonzero(chosen).tolist()
             value: Any = self.f(indices)
-            if not isinstance(value, numbers.Real | np.bool_) or not 0 <= value < math.inf:
+            if not isinstance(value, numbers.Real | np.bool_) or not 0 <= float(value) < math.inf:
                 raise InputError(
                     f"f({checks.shown(indices)}) is {checks.shown(value)}; "
                     "it must be a finite number that is not negative."
@@ -104,7 +104,8 @@ class SetFunction(Objective):
             found = [_average(gain, np.delete(x, e)) for gain, e in zip(gains, members)]
             return np.maximum(found, 0.0)
         sets, counts = np.unique(self._thresholds < x, axis=0, return_counts=True)
-        return np.array([[self._gain(s, e) for s in sets] for e in members]) @ counts / self.samples
+        added = np.array([[self._gain(chosen, e) for chosen in sets] for e in members])
+        return np.asarray(added @ counts / self.samples)
 
     def gradient(self, x: Any) -> Floats:
         return self.slopes(self._levels(x), np.arange(self.n))

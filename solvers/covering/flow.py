@@ -1,7 +1,7 @@
 """Algorithm 1 on one constraint while the gradient stays constant, in closed form.
 
 Between events, a level follows x(τ) = x₀ + (x₀ + c/b)·(exp(bτ/g) − 1). An event is a resource
-that fills, or the constraint coming to hold, which Newton's method finds to 1e-13.
+that fills, or the constraint coming to hold, which Newton's method finds to 1e-12.
 """
 
 import math
@@ -58,12 +58,15 @@ def note_peaks(b: Floats, g: Floats, peak: Floats, predicted: Flags) -> int:
 
 
 @inline
-def _grown(z: float) -> float:
-    """exp(z) − 1 for z ≥ 0, a few times as fast as `expm1`."""
-    if z > 0.0625:
-        return math.exp(z) - 1
-    tail = 1 / 120 + z * (1 / 720 + z * (1 / 5040 + z * (1 / 40320)))
-    return z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * tail))))
+def _grow(rate: Floats, tau: float, out: Floats) -> None:
+    """exp(rate·τ) − 1. Most arguments are small, and for those a series vectorises."""
+    for i in range(len(rate)):
+        z = rate[i] * tau
+        tail = 1 / 720 + z * (1 / 5040 + z * (1 / 40320 + z * (1 / 362880 + z * (1 / 3628800))))
+        out[i] = z * (1 + z * (1 / 2 + z * (1 / 6 + z * (1 / 24 + z * (1 / 120 + z * tail)))))
+    for i in range(len(rate)):
+        if rate[i] * tau > 0.1875:
+            out[i] = math.exp(rate[i] * tau) - 1
 
 
 @inline
@@ -76,17 +79,20 @@ def _rise(b: Floats, rate: Floats, base: Floats, gap: float, limit: float, rise:
     for i in range(len(b)):
         mass += b[i] * base[i]
         start += b[i] * base[i] * rate[i]
-    tau = min(math.log1p(gap / mass) * mass / start, limit)
+    tau, step = min(math.log1p(gap / mass) * mass / start, limit), 0.0
     for _ in range(100):
+        tau -= step
+        _grow(rate, tau, rise)
         excess, speed = -gap, 0.0
         for i in range(len(b)):
-            rise[i] = base[i] * _grown(rate[i] * tau)
-            excess += b[i] * rise[i]
-            speed += b[i] * rate[i] * (base[i] + rise[i])
-        if excess <= 1e-13:
+            excess += b[i] * base[i] * rise[i]
+            speed += b[i] * base[i] * rate[i] * (1 + rise[i])
+        step = math.log1p(max(excess, 0.0) / (mass + gap)) * (mass + gap + excess) / speed
+        if step <= 1e-7 * tau:
             break
-        tau -= math.log1p(excess / (mass + gap)) * (mass + gap + excess) / speed
-    return tau
+    for i in range(len(b)):  # The last step is so short that the tangents serve.
+        rise[i] = base[i] * max(rise[i] - step * rate[i] * (1 + rise[i]), 0.0)
+    return tau - step
 
 
 @kernel
@@ -125,32 +131,32 @@ def pour(work: Floats, a: Floats, predicted: Flags, eta: float, d: int) -> float
                 x[i], filled[i] = 1.0, clock
 
 
-@kernel
-def fault(members: Ints, a: Floats, d: int, seen: Flags) -> tuple[int, int]:
-    """What is wrong with a constraint, if anything, and where. `seen` is and stays all false."""
-    found, place, total, size = FINE, 0, 0.0, 0
-    while place < len(members) and found == FINE:
-        e = members[place]
-        if e < 0 or e >= len(seen):
-            found = OUTSIDE
-        elif seen[e]:
-            found = TWICE
-        elif not (a[place] == 0 or 1 / LARGEST <= a[place] <= LARGEST):
-            found = UNFIT
-        else:
-            seen[e] = True
-            total, size, place = total + a[place], size + (a[place] > 0), place + 1
-    for i in range(place):
-        seen[members[i]] = False
-    if found == FINE and (size > d or total < 1 - SLACK):
-        return (WIDE if size > d else HOPELESS), size
-    return found, place
+@inline
+def fault(members: Ints, a: Floats, d: int, seen: Ints) -> tuple[int, int]:
+    """What is wrong with a constraint, if anything, and where.
+
+    `seen` has for each resource the last call that met it, and at its end the number of calls.
+    """
+    n, total, size = len(seen) - 1, 0.0, 0
+    call = seen[n] = seen[n] + 1
+    for place in range(len(members)):
+        e = np.uint64(members[place])
+        if e >= np.uint64(n):
+            return OUTSIDE, place
+        if seen[e] == call:
+            return TWICE, place
+        if 1 / LARGEST <= a[place] <= LARGEST:
+            total, size = total + a[place], size + 1
+        elif a[place] != 0:
+            return UNFIT, place
+        seen[e] = call
+    return WIDE if size > d else HOPELESS if total < 1 - SLACK else FINE, size
 
 
 @kernel
 def add_linear(
     state: Floats,
-    seen: Flags,
+    seen: Ints,
     work: Floats,
     members: Ints,
     a: Floats,
@@ -162,15 +168,17 @@ def add_linear(
 
     The rows of `state` are the levels and the costs. `a` and `predicted` may be too long.
     """
-    k = len(members)
+    k, added = len(members), 0.0
     if fault(members, a, d, seen)[0] != FINE:
         return -1.0
     for i in range(k):
-        work[0, i] = state[0, members[i]]
-        work[1, i] = work[2, i] = state[1, members[i]]
-    pour(work, a[:k], predicted, eta, d)
-    added = 0.0
-    for i in range(k):
-        added += work[1, i] * (work[0, i] - state[0, members[i]])
-        state[0, members[i]] = work[0, i]
+        work[0, i] = state[0, np.uint64(members[i])]
+    if normalise(work[0, :k], a[:k], work[4, :k]) > MET:
+        for i in range(k):
+            work[1, i] = work[2, i] = state[1, np.uint64(members[i])]
+        pour(work, a[:k], predicted, eta, d)
+        for i in range(k):
+            e = np.uint64(members[i])
+            added += work[1, i] * (work[0, i] - state[0, e])
+            state[0, e] = work[0, i]
     return added

@@ -114,7 +114,8 @@ class _Search:
             upper, links = np.append(upper, np.ones(len(steps))), [link]
         matrix.resize((len(self.rows), max(len(costs), n)))
         matrix = vstack([matrix, *links], "csr")
-        return Program(costs, upper, matrix, (np.arange(matrix.shape[0]) < len(self.rows)) * 1.0)
+        needs = (np.arange(matrix.shape[0]) < len(self.rows)).astype(np.float64)
+        return Program(costs, upper, matrix, needs)
 
     def tighten(self, program: Program, point: Floats, share: float) -> bool:
         """Add the cuts that the point violates by this share of its cost, if there are any."""

@@ -16,7 +16,7 @@ from .holding import Holding
 from .objectives import Linear, Objective, spread
 from .terms import Columns
 
-_INDEX = np.dtype(np.int64)
+_ARRAY, _INDEX = np.ndarray, np.dtype(np.int64)
 
 
 class Multiplier(NamedTuple):
@@ -87,7 +87,7 @@ class OnlineCover:
                 "It needs a curvature below 1 and an exact extension; set certificate=False."
             )
         self._times: list[Multiplier] = []
-        self._peak, self._loads, self._seen = np.zeros(n), np.zeros(n), np.zeros(n, np.bool_)
+        self._peak, self._loads, self._seen = np.zeros(n), np.zeros(n), np.zeros(n + 1, np.int64)
         self._linear = None
         if isinstance(objective, Linear) and not self._certify:
             self._linear = np.stack([np.zeros(n), objective.costs])
@@ -133,10 +133,10 @@ class OnlineCover:
 
         The coefficients default to 1. `predicted` has a flag for each member.
         """
-        if type(members) is np.ndarray and members.dtype is _INDEX and members.ndim == 1:
-            members = members.copy()
-        else:
-            members = self._vector("members", members, None, "iu", np.int64)
+        if type(members) is not _ARRAY or members.ndim != 1 or members.dtype.kind != "i":
+            members = self._vector("members", members, None, "iu", _INDEX)
+        elif members.dtype is not _INDEX or not members.flags.carray:
+            members = members.astype(_INDEX)
         size = len(members)
         if size > self._room:
             self._make_room(size)
@@ -196,7 +196,7 @@ class OnlineCover:
         else:
             state, going = (holding.terms, holding.moments, holding.x, members), True
             while going:
-                going, added = stepper.advance_terms(*state, *task)
+                going, added = stepper.advance_terms(*(state + task))
                 holding.value += added
         return float(walk[stepper.CLOCK])
 

@@ -1,10 +1,10 @@
 import gymnasium
 import numpy as np
 import pytest
+from twins.covering import best_makespan, random_constraints
 
 import alpsgym
 from alpsgym import InputError
-from twins.covering import best_makespan, random_constraints
 
 ORACLES = ("optimal", "noisy", "rounded", "adversarial", "none")
 BOUNDED = [f"{name}:eta={eta}" for name in ("primal-dual", "guarded") for eta in (1, 0.5, 1e-6)] + [

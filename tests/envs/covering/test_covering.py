@@ -2,11 +2,11 @@ import gymnasium
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import data_equivalence
+from twins.covering import Extension, random_constraints
 
 import alpsgym
 from alpsgym import DataWarning, InputError
 from alpsgym import solvers as s
-from twins.covering import Extension, random_constraints
 
 ROWS = np.array([[1, 0.5, 0.5, 0], [0, 1, 0, 1], [0, 0, 0, 1]])
 PRICES = [4, 1, 3, 2]

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from scipy.sparse import coo_array
+from twins.fuzz import damaged, run_capped, survives
 
 from alpsgym import DataWarning, InputError
 from alpsgym.envs.formats.advice import read_resources
 from alpsgym.envs.formats.covers import read_cover
 from alpsgym.envs.formats.options import Reading
-from twins.fuzz import damaged, run_capped, survives
 
 MATRIX, COSTS = [[1, 1, 0, 0], [0, 1, 1, 1], [0, 0, 0, 1]], [2, 3.5, 1, 4]
 MPS = """\
@@ -37,6 +37,7 @@ ENDATA
 """
 SAMPLES = {
     "scp": "3 4\n2 3.5 1 4\n2\n1 2\n3\n2 3 4\n1\n4\n",
+    "scp on a line": "3 4 2 3.5 1 4 2 1 2 3 2 3 4 1 4\n",
     "rail": "3 4\n2 1 1\n3.5 2 1 2\n1 1 2\n4 2 2 3\n",
     "pace": "c a comment\np hs 4 3\n1 2\n2 3 4\n4\n",
     "mps": MPS,
@@ -87,6 +88,12 @@ def test_rows_keep_the_order_of_the_file(read):
     assert read("1 3\n1 1 1\n4 3 1 3 2\n").constraints.members.tolist() == [2, 0, 1]
 
 
+def test_costs_under_another_name_are_not_lost_in_silence(read):
+    for kind, message in (("long", "'weight' is left out"), ("wide", "label it 'cost'")):
+        with pytest.warns(DataWarning, match=message):
+            read(SAMPLES[kind].replace("cost", "weight"))
+
+
 def test_rows_that_always_hold_are_left_out(read):
     with pytest.warns(DataWarning, match="always hold, such as 'r3'"):
         assert read(MPS.replace("    rhs r3 1\n", "")).rows == ["r1", "r2"]
@@ -117,7 +124,7 @@ def test_rows_that_always_hold_are_left_out(read):
         ("lp", "Minimize", "Maximize", r"it maximises"),
         ("lp", "d >= 1\nB", "d >= 2\nB", r"row 'r3': nothing can cover"),
         ("lp", "End\n", "", r"line 8: the file is truncated"),
-        ("lp", "3.5", "3,5", r"line 2: .*'3,5'"),
+        ("lp", "3.5", "3,5", r"not a valid LP file"),
         ("long", "y,b,3.5", "y,b,3", r"line 4, column 'cost': '3' differs"),
         ("long", "y,c,1", "y,c,-1", r"line 5, column 'cost': '-1' is negative"),
         ("long", "element,set", "from,to", r"name those columns 'set' and 'element'"),
@@ -149,7 +156,7 @@ def test_predictions_by_number(tmp_path):
     (tmp_path / "p.sol").write_text("2\n1\n4\n")
     for source in (tmp_path / "p.sol", [1, 4], {1, 4}, np.array([True, False, False, True])):
         assert read_resources(source, range(1, 5), Reading()).tolist() == [1, 0, 0, 1]
-    with pytest.raises(InputError, match="no resource '0'. They are numbered 1 to 4"):
+    with pytest.raises(InputError, match=r"no resource '0'. They are numbered 1 to 4"):
         read_resources([0, 3], range(1, 5), Reading())
 
 

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from hypothesis import given
+from twins.fuzz import damaged, survives
 
 from alpsgym import DataWarning, InputError
 from alpsgym.envs.formats.advice import read_machines
 from alpsgym.envs.formats.jobs import read_jobs, read_timed_jobs
 from alpsgym.envs.formats.options import Reading
-from twins.fuzz import damaged, survives
 
 TIMES = [[1.5, 2], [3, 0], [5, 6]]
 SAMPLES = {
@@ -14,6 +14,7 @@ SAMPLES = {
     "braun by rows": "3 2\n1.5 2\n3 0\n5 6\n",
     "bare": "1.5\n2\n3\n0\n5\n6\n",
     "wide": "job,fast,slow\n7,1.5,2\n8,3,0\n9,5,6\n",
+    "label last": "fast,slow,job\n1.5,2,7\n3,0,8\n5,6,9\n",
     "plain": "1.5,2\n3,0\n5,6\n",
     "long": "job,machine,time\na,x,1.5\na,y,2\nb,x,3\nb,y,0\nc,y,6\nc,x,5\n",
 }
@@ -62,6 +63,10 @@ def test_timed_jobs_arrive_in_order_of_release(tmp_path):
         (SAMPLES["bare"], "set n= to its machines"),
         (SAMPLES["wide"].replace("3,0", ","), "no machine can take job '8'"),
         (SAMPLES["long"] + "a,x,9\n", "line 8, column 'machine': 'x' has a second time"),
+        (
+            SAMPLES["wide"].replace("1.5", "#REF!"),
+            "line 2, column 'fast': '#REF!' is a spreadsheet",
+        ),
         (LOG[:-7], "line 3: the file is truncated: it ends after 16 of a job's 18"),
     ],
 )

@@ -9,11 +9,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.optimize import linprog
+from twins.covering import KINDS, Extension, best_makespan, random_constraints, random_objective
 
 from alpsgym import InputError
 from alpsgym import solvers as s
 from alpsgym.solvers.covering.assignment import solve_assignment
-from twins.covering import KINDS, Extension, best_makespan, random_constraints, random_objective
 
 seeds = st.integers(0, 2**32)
 
@@ -101,7 +101,8 @@ def test_ctrl_c_stops_a_search_that_would_take_hours():
         "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
         "s.solve_cover(s.Linear([1] * 3), 1 - np.eye(3))\n"
         "threading.Timer(3, print, ['searching']).start()\n"
-        "s.solve_cover(s.Linear([1] * 500), np.random.default_rng(0).random((500, 500)) < 0.02, 1e6)"
+        "rows = np.random.default_rng(0).random((500, 500)) < 0.02\n"
+        "s.solve_cover(s.Linear([1] * 500), rows, 1e6)"
     )
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     with subprocess.Popen([sys.executable, "-u", "-c", code], **pipes) as child:

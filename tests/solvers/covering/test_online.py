@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from twins.covering import KINDS, Extension, integrate, play, random_constraints, random_objective
 
 from alpsgym import InputError
 from alpsgym import solvers as s
 from alpsgym.solvers.covering.objectives import columns_of, spread
-from twins.covering import KINDS, Extension, integrate, play, random_constraints, random_objective
 
 seeds = st.integers(0, 2**32)
 etas = st.sampled_from([1.0, 0.5, 1e-3, 1e-12]) | st.floats(0.01, 1)

@@ -3,6 +3,7 @@
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
@@ -20,6 +21,7 @@ MAX_AGENTS = 12
 WIDE = 20
 """Values that span more than this factor get a logarithmic axis."""
 
+BOUND_MARK: dict[str, Any] = {"marker": "v", "fillstyle": "none", "mew": 1.3, "ls": ""}
 AXES: tuple[Literal["x", "y"], ...] = ("x", "y")
 
 _HUES = [colour for colour in COLOURS if colour != GREY]
@@ -66,6 +68,13 @@ def label(name: str) -> str:
     return text if len(text) <= 32 else f"{text[:15]}…{text[-16:]}"
 
 
+def with_exponent(text: str, power: float | None) -> str:
+    """A legend's text with the exponent of its line, if it has one."""
+    return (
+        text if power is None else f"{text}, α = {round(power, 2) + 0.0:.2f}".replace("= -", "= −")
+    )
+
+
 def entitle(axes: "Axes", title: str) -> None:
     """A title that fits over the chart."""
     lines = textwrap.wrap(short(title, 10**4), 56, max_lines=2, placeholder=" …")
@@ -76,7 +85,7 @@ def legend(axes: "Axes", entries: Sequence[tuple[Any, str]]) -> None:
     """A legend under the chart, in as many columns as fit."""
     if entries:
         handles, texts = zip(*entries)
-        columns = max(1, min(len(texts), 4, 88 // (max(map(len, texts)) + 7)))
+        columns = max(1, min(len(texts), 4, 92 // (max(map(len, texts)) + 7)))
         axes.figure.legend(
             handles, texts, loc="outside lower center", ncols=columns, fontsize=8,
             columnspacing=1.2, handlelength=2.2, handletextpad=0.5,
@@ -105,7 +114,7 @@ def is_wide(values: Floats) -> bool:
 
 def logarithmic(axes: "Axes", which: Literal["x", "y"], values: Floats) -> None:
     """A logarithmic axis for these values, linear near 0 if some are not positive."""
-    from matplotlib.ticker import LogLocator, NullFormatter, SymmetricalLogLocator
+    from matplotlib.ticker import LogLocator, NullLocator, SymmetricalLogLocator
 
     axis, set_scale = getattr(axes, f"{which}axis"), getattr(axes, f"set_{which}scale")
     values = values[np.isfinite(values)]
@@ -114,13 +123,13 @@ def logarithmic(axes: "Axes", which: Literal["x", "y"], values: Floats) -> None:
         return
     if values.min() > 0:
         set_scale("log")
-        narrow = sizes.max() < 50 * sizes.min()
+        narrow = sizes.max() < 150 * sizes.min()
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if narrow else (1,), numticks=8))
     else:
         linear = 10.0 ** math.floor(math.log10(max(sizes.min(), sizes.max() / 300)))
         set_scale("symlog", linthresh=linear, linscale=0.7)
         axis.set_major_locator(SymmetricalLogLocator(base=10, linthresh=linear))
-    axis.set_minor_formatter(NullFormatter())
+    axis.set_minor_locator(NullLocator())
 
 
 def finish(axes: "Axes") -> None:
@@ -129,14 +138,22 @@ def finish(axes: "Axes") -> None:
 
     for axis in (axes.xaxis, axes.yaxis):
         if axis.isDefault_majfmt or axis.get_scale() != "linear":
-            axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
+            low, high = axis.get_view_interval()
+            brief = max(abs(low), abs(high)) >= 1e5
+            axis.set_major_formatter(FuncFormatter(partial(_format_tick, brief)))
         if axis.isDefault_majloc and axis.get_scale() == "linear":
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
     axes.grid(color="#ececec", linewidth=0.7)
     axes.set_axisbelow(True)
 
 
+def _format_tick(brief: bool, value: float, _: object) -> str:
+    for size, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
+        if brief and size <= abs(value) < 1e12:
+            return tick(value / size) + suffix
+    return tick(value)
+
+
 def tick(value: float) -> str:
     """A number for an axis."""
-    text = f"{value + 0.0:.4g}" if abs(value) >= 1e7 else f"{value + 0.0:,.8g}"
-    return text.replace("e+0", "e").replace("e+", "e").replace("-", "−")
+    return f"{value + 0.0:,.8g}".replace("e+", "e").replace("-", "−")

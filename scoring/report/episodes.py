@@ -9,7 +9,7 @@ from ..ranking import figure
 from . import canvas
 from .canvas import MAX_AGENTS, Looks
 from .estimates import late_exponent
-from .study import Case, Curve, Entry
+from .study import Case, Curve
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -25,7 +25,7 @@ REGRET = (
     "Lower is better. Regret grows like step^α: α near ½ or below means learning, and α near 1 "
     "means none. Bands are one standard error."
 )
-BOUND = " A hollow triangle is the agent's proven bound at the last step."
+BOUND = " A hollow triangle is the agent's proven bound on its expected final regret."
 COST = "Lower is better, and a flatter line spends less at each step. Bands are one standard error."
 
 
@@ -74,58 +74,49 @@ def growth(axes: "Axes", case: Case, looks: Looks) -> Key:
     key: Key = []
     for entry, curve in curves.items():
         colour, dots = looks.colour(entry), 5 * (len(curve.steps) <= 3)
-        line = looks.plot(axes, entry, curve.steps, curve.mean, linewidth=1.6, markersize=dots)
+        line = looks.plot(axes, entry, curve.steps, curve.mean, linewidth=1.5, markersize=dots)
         band = curve.mean - curve.error, curve.mean + curve.error
         axes.fill_between(curve.steps, *band, color=colour, alpha=0.15, linewidth=0)
-        key.append((line, _growth_label(entry, curve, case.learning, top)))
-        if entry in bounds:
-            end = curve.steps[-1], bounds[entry]
-            axes.plot(*end, "v", color=colour, fillstyle="none", mew=1.4, clip_on=False)
-    if bounds:
-        (mark,) = axes.plot([], [], "v", color=BLACK, fillstyle="none")
-        key.append((mark, "proven bound"))
+        power = late_exponent(curve.steps, curve.mean) if case.learning else None
+        text = canvas.with_exponent(canvas.label(entry.agent), power)
+        if curve.mean[-1] > top:
+            text += f" (to {figure(curve.mean[-1])})"
+        if (bound := bounds.get(entry)) is not None and bound > top:
+            text += f" (bound {figure(bound)})"
+        elif bound is not None:
+            axes.plot(curve.steps[-1], bound, color=colour, clip_on=False, **canvas.BOUND_MARK)
+        key.append((line, text))
+    if any(bound <= top for bound in bounds.values()):
+        key.append((axes.plot([], [], color=BLACK, **canvas.BOUND_MARK)[0], "proven bound"))
     name = "regret of the error" if case.has("error") else "regret"
     axes.set(xlabel="step", ylabel=f"{name if case.learning else case.cost_label} so far")
     canvas.finish(axes)
     return key
 
 
-def _growth_label(entry: Entry, curve: Curve, learning: bool, top: float) -> str:
-    text = canvas.label(entry.agent)
-    if learning and (power := late_exponent(curve.steps, curve.mean)) is not None:
-        text += f", α = {round(power, 2) + 0.0:.2f}"
-    return text + (f" (to {figure(curve.mean[-1])})" if curve.mean[-1] > top else "")
-
-
 def _fit_growth(axes: "Axes", curves: list[Curve], bounds: list[float]) -> float:
-    """Choose the scales and limits, and return the top of the chart."""
-    ends = np.array([curve.mean[-1] for curve in curves] + bounds)
+    """Choose the scales and limits, and return the top of the chart.
+
+    Curves that stay positive and lie far apart get logarithmic axes, on which a power is a line.
+    """
     last = max(curve.steps[-1] for curve in curves)
-    positive = ends[ends > 0]
-    if (
-        len(positive) == len(ends)
-        and last >= 10
-        and ends.max() > (4 if bounds else 10) * ends.min()
-    ):
-        first = max(min(curve.steps[0] for curve in curves), last / 200)
-        shown = np.concatenate([curve.mean[curve.steps >= first] for curve in curves])
-        low = max(shown[shown > 0].min(), ends.min() / 30)
-        limits = np.array([low / 1.3, max(shown.max(), ends.max()) * 1.3])
+    first = max(min(curve.steps[0] for curve in curves), last / 100)
+    low = min(0.0, *(float((curve.mean - curve.error).min()) for curve in curves))
+    top = canvas.ceiling([float(curve.mean.max()) for curve in curves], low)
+    kept = [curve for curve in curves if curve.mean.max() <= top]
+    ends = np.array([curve.mean[-1] for curve in kept] + bounds)
+    clear = all(np.all((c.mean > 2 * c.error)[c.steps > last / 10]) for c in curves)
+    if clear and last >= 10 and ends.max() > 10 * ends.min() > 0:
+        shown = np.concatenate([*(curve.mean[curve.steps >= first] for curve in curves), ends])
+        limits = np.array([max(shown[shown > 0].min(), ends.min() / 30) / 1.3, shown.max() * 1.3])
         canvas.logarithmic(axes, "x", np.array([first, last]))
         canvas.logarithmic(axes, "y", limits)
-        axes.set(xlim=(first, last * 1.06), ylim=limits)
+        axes.set(xlim=(first, last * 1.1), ylim=limits)
         return float(limits[1])
-    top = canvas.ceiling([float(curve.mean.max()) for curve in curves], 0.0)
-    low = min(0.0, *(float((curve.mean - curve.error).min()) for curve in curves))
-    high = max(0.0, *bounds, *((c.mean + c.error).max() for c in curves if c.mean.max() <= top))
-    if canvas.is_wide(ends) and len(positive) < len(ends):
-        canvas.logarithmic(axes, "y", np.append(ends, 0.0))
-        high = max(high, *(float(curve.mean.max()) for curve in curves))
-        axes.set(ylim=(1.5 * low, 1.5 * high or 1.0))
-    else:
-        pad = (high - low) * 0.06 or 1.0
-        axes.set(ylim=(low - pad if low else 0, high + pad))
-    axes.set(xlim=(0, last * 1.03))
+    high = max(0.0, *(float((curve.mean + curve.error).max()) for curve in kept))
+    high = max([high, *(bound for bound in bounds if bound - low <= 4 * (high - low))])
+    pad = (high - low) * 0.06 or 1.0
+    axes.set(xlim=(0, last * 1.03), ylim=(low - pad if low else 0, high + pad))
     if last <= 5:
         axes.set_xticks(range(int(last) + 1))
-    return float(axes.get_ylim()[1])
+    return high + pad

@@ -63,7 +63,8 @@ def charts(cases: Sequence[Case], looks: Looks, alone: bool) -> tuple[list[Chart
         add("moves", heading, "", trends.MOVES, partial(trends.moves, cases=cases))
     compared = bool(found) and len(cases) > 1
     for case in cases:
-        wanted = alone or not compared or (case.learning and not case.has("error"))
+        # Among many environments, curves are kept where they hold a bound or stand alone.
+        wanted = alone or not compared or (case.learning and case.has("bound"))
         if wanted and any(entry.curve("cost") for entry in case.entries):
             kind, heading = ("regret", "Regret") if case.learning else ("spending", "Cost")
             draw = partial(episodes.growth, case=case)

@@ -1,5 +1,6 @@
 """Charts across the cases of one environment: a setting's effect, error, and the trade in η."""
 
+import math
 from collections.abc import Hashable, Iterable, Sequence
 from typing import TYPE_CHECKING
 
@@ -12,7 +13,7 @@ from ..ranking import figure
 from . import canvas
 from .canvas import MAX_AGENTS, Looks
 from .episodes import Key
-from .estimates import exponent
+from .estimates import Floats, exponent
 from .study import Case, Entry, is_number
 
 if TYPE_CHECKING:
@@ -23,12 +24,12 @@ ADVICE = ("oracle", "noise", "predictions")
 MAX_DOTS = 150
 
 MOVES = (
-    "Each dot is a run. Better predictions, to the left, need fewer moves: about one for every two "
-    "units of error, which is the dotted line."
+    "Each dot is a run. Better predictions, to the left, need fewer moves. The dotted line is one "
+    "move for two units of error; a dot lies below it where rounding and projection help."
 )
 TRADE = (
     "Lower left is better. Across: cost over the prediction's own, with the best oracle played. "
-    "Up: cost over the benchmark, with the oracle that is worst for the agent. Numbers are η."
+    "Up: cost over the benchmark, with the oracle that is worst for the agent."
 )
 
 
@@ -73,66 +74,88 @@ def _by_agent(cases: Iterable[Case]) -> list[dict[Case, Entry]]:
     )
 
 
-def _trend_field(cases: Sequence[Case]) -> str:
-    return "regret" if all(c.learning and not c.has("error") for c in cases) else "cost"
+def _trend_field(key: str, cases: Sequence[Case]) -> str:
+    learners = all(case.learning and not case.has("error") for case in cases)
+    bounded = any(case.has("bound") for case in cases)
+    return "regret" if learners and (bounded or key == "horizon") else "cost"
 
 
 def trend_caption(key: str, cases: Sequence[Case]) -> str:
     """How to read `trend`."""
-    text = f"Lower is better. Each line is an agent's mean {_trend_field(cases)} as {key} grows, "
+    field = _trend_field(key, cases)
+    text = f"Lower is better. Each line is an agent's mean {field} as {key} grows, "
     text += "in its 95% interval."
     if key == "noise" and any(case.has("prediction_cost") for case in cases):
         text += " A robust agent stays low while the prediction itself, dotted, gets dearer."
-    if _trend_field(cases) == "regret":
-        text += f" Regret grows like {key}^α."
+    if field == "regret":
+        text += " Regret grows like horizon^α; only positive regret is shown." * (key == "horizon")
         text += " Hollow triangles are proven bounds." * any(case.has("bound") for case in cases)
     return text
 
 
 def trend(axes: "Axes", key: str, cases: Sequence[Case], looks: Looks) -> Key:
     """Mean cost, or the regret of learners, against one setting."""
-    field, legend = _trend_field(cases), []
-    lines, heights = [], []
-    for own in _by_agent(cases)[:MAX_AGENTS]:
+    field = _trend_field(key, cases)
+    powers = field == "regret" and key == "horizon"
+    legend: Key = []
+    heights, bounds = [], []
+    for own in _variants_together(_by_agent(cases)[:MAX_AGENTS]):
         first = next(iter(own.values()))
-        colour, text = looks.colour(first), canvas.label(first.agent)
         x = np.array([case.settings[key] for case in own], np.float64)
         y = np.array([entry.mean(field) for entry in own.values()], np.float64)
         spans = np.array([e.interval(field) or (at, at) for e, at in zip(own.values(), y)])
-        line = looks.plot(axes, first, x, y, linewidth=1.5, markersize=4)
-        axes.fill_between(x, *spans.T, color=colour, alpha=0.12, linewidth=0)
+        text = canvas.with_exponent(canvas.label(first.agent), exponent(x, y) if powers else None)
+        shown = np.where(y > 0, y, np.nan) if powers else y
+        legend.append((looks.plot(axes, first, x, shown, linewidth=1.5, markersize=4), text))
+        heights.append(shown[np.isfinite(shown)])
+        colour = looks.colour(first)
+        if not powers or spans.min() > 0:
+            axes.fill_between(x, *spans.T, color=colour, alpha=0.12, linewidth=0)
         if field == "regret":
-            bounds = np.array([entry.mean("bound") for entry in own.values()], np.float64)
-            axes.plot(x, bounds, "v:", color=colour, fillstyle="none", linewidth=0.8)
-            heights += bounds[np.isfinite(bounds)].tolist()
-            if (power := exponent(x, y)) is not None:
-                text += f", α = {round(power, 2) + 0.0:.2f}"
-        legend.append((line, text))
-        lines.append(np.nan_to_num(y))
+            proven = np.array([entry.mean("bound") for entry in own.values()], np.float64)
+            axes.plot(x, proven, color=colour, **canvas.BOUND_MARK | {"ls": ":", "lw": 0.8})
+            bounds += proven[np.isfinite(proven)].tolist()
+    top = _fit_trend(axes, heights, bounds, powers)
+    for index, ((line, text), y) in enumerate(zip(legend, heights)):
+        if len(y) and y.max() > top:
+            legend[index] = line, f"{text} (to {figure(y.max())})"
     x = np.array([case.settings[key] for case in cases], np.float64)
     advice = [_mean(case, "prediction_cost") for case in cases]
-    if key == "noise" and any(advice):
+    if key == "noise" and field == "cost" and any(advice):
         (line,) = axes.plot(x, np.array(advice, np.float64), ":", color=BLACK)
         legend.append((line, "the prediction"))
-    every = np.concatenate([*lines, heights])
-    if x.min() > 0 and (x.max() >= 8 * x.min() or field == "regret"):
+    if x.min() > 0 and (x.max() >= 8 * x.min() or powers):
         canvas.logarithmic(axes, "x", x)
-    if canvas.is_wide(every):
-        canvas.logarithmic(axes, "y", every)
-    else:
-        low, top = float(every.min()), canvas.ceiling([y.max() for y in lines], float(every.min()))
-        if top < max(y.max() for y in lines):
-            top = max([top, *heights])
-            axes.set_ylim(low - (top - low) * 0.12, top + (top - low) * 0.2)
-            for index, y in enumerate(lines):
-                if y.max() > axes.get_ylim()[1]:
-                    legend[index] = legend[index][0], f"{legend[index][1]} (to {figure(y.max())})"
     axes.set(xlabel=key, ylabel="regret" if field == "regret" else cases[0].cost_label)
     canvas.finish(axes)
-    if len(x) <= 6 and (axes.get_xscale() == "log" or np.diff(x).min() > np.ptp(x) / 12):
+    gaps = np.diff(np.log(x) if axes.get_xscale() == "log" else x)
+    if gaps.min() > gaps.sum() / 10:
         axes.set_xticks(x, [canvas.tick(value) for value in x])
-        axes.tick_params(axis="x", which="minor", length=0)
     return legend
+
+
+def _variants_together(agents: list[dict[Case, Entry]]) -> list[dict[Case, Entry]]:
+    firsts = [next(iter(own.values())) for own in agents]
+    bases = [canvas.base_name(entry) for entry in firsts]
+    keys = [(bases.index(base), _eta(entry), entry.agent) for base, entry in zip(bases, firsts)]
+    return [agents[index] for index in sorted(range(len(agents)), key=keys.__getitem__)]
+
+
+def _fit_trend(axes: "Axes", heights: list[Floats], bounds: list[float], powers: bool) -> float:
+    """Choose the vertical scale, and return the height above which lines are cut off."""
+    peaks = [float(y.max()) for y in heights if len(y)]
+    if not peaks:
+        return math.inf
+    every = np.concatenate([*heights, bounds])
+    low = float(every.min())
+    top = max([canvas.ceiling(peaks, low), *bounds])
+    if powers or (low >= 0 and canvas.is_wide(every[every <= top])):
+        canvas.logarithmic(axes, "y", every)
+        axes.set_ylim(low / 1.5, every.max() * 1.5)
+    elif top < max(peaks):
+        axes.set_ylim(low - (top - low) * 0.12, top + (top - low) * 0.2)
+        return float(axes.get_ylim()[1])
+    return math.inf
 
 
 def _mean(case: Case, field: str) -> float | None:
@@ -150,7 +173,7 @@ def moves(axes: "Axes", cases: Sequence[Case], looks: Looks) -> Key:
         runs = runs[:, np.isfinite(runs).all(axis=0) & (runs[2] > 0)]
         clouds.append((runs[:2] / runs[2])[:, :: runs.shape[1] // MAX_DOTS + 1])
         x, y = clouds[-1]
-        dots = looks.plot(axes, entries[0], x, y, linestyle="", markersize=4.5, mew=0, alpha=0.75)
+        dots = looks.plot(axes, entries[0], x, y, linestyle="", markersize=5.5, mew=0, alpha=0.7)
         legend.append((dots, canvas.label(entries[0].agent)))
     errors, costs = np.hstack(clouds)
     if canvas.is_wide(errors):
@@ -200,25 +223,25 @@ def trade(axes: "Axes", cases: Sequence[Case], looks: Looks) -> Key:
     """Consistency with the best oracle against robustness with the worst, joined along η."""
     lines = list(_trade_lines(cases).values())[:MAX_AGENTS]
     points = [point[1:] for line in lines for point in line] or [(1.0, 1.0)]
-    right, top = map(canvas.ceiling, zip(*points))
+    right, middle = canvas.ceiling([x for x, _ in points]), np.median([y for _, y in points])
     legend: Key = []
     for line in lines:
         entries, x, y = zip(*line)
         text = canvas.label(entries[0].agent)
         if len(line) > 1:
             text = canvas.label(_without_eta(entries[0].agent))
-        elif x[0] > right and y[0] > top:
+        elif x[0] > right and y[0] > middle:
             text += f" (off the chart: {x[0]:.3g}, {y[0]:.3g})"
             x = y = ()
         style = "-" if len(line) > 1 else ""
         legend.append((looks.plot(axes, entries[0], x, y, linestyle=style, markersize=5), text))
     shown = np.vstack([np.empty((0, 2)), *(handle.get_xydata() for handle, _ in legend)])
     for which, values in zip(canvas.AXES, shown.T):
-        if len(values) and values.max() > 6 * values.min():
+        if len(values) and values.max() > 6 * values.min() > 0:
             canvas.logarithmic(axes, which, values)
-    axes.margins(0.1)
+    axes.margins(0.12)
     for line in lines:
-        if len(line) > 1:
+        if len({point[1:] for point in line}) > 1:
             _number(axes, line, looks.colour(line[0][0]))
     axes.set(xlabel="consistency, with the best oracle", ylabel="robustness, with the worst")
     canvas.finish(axes)
@@ -240,5 +263,10 @@ def _number(axes: "Axes", line: Sequence[tuple[Entry, float, float]], colour: st
         if np.abs(place - last).max() > 0.06:
             last = place
             axes.annotate(
-                f"{_eta(entry):g}", (x, y), (5, 3), textcoords="offset points", color=colour, size=8
+                f"η = {_eta(entry):g}",
+                (x, y),
+                (6, 2),
+                textcoords="offset points",
+                color=colour,
+                size=8,
             )

@@ -64,6 +64,19 @@ def import_users(module: str) -> Any:
         ) from None
 
 
+def import_named(kind: str, path: str) -> Any:
+    """What `module.name` or `module:name` stands for, where a user names a `kind` of thing."""
+    module, _, name = path.replace(":", ".").rpartition(".")
+    if not module:
+        raise InputError(
+            f"name {kind} with its module, as in mine.{kind}, not {checks.shown(path)}."
+        )
+    found = import_users(module)
+    if not hasattr(found, name):
+        raise checks.unknown(f"name in {module}", name, [n for n in dir(found) if n[0] != "_"])
+    return getattr(found, name)
+
+
 def find(name: str) -> EnvSpec:
     """The environment called `NAME` in any letter case, or by its id, or `module:id`."""
     if not isinstance(name, str):

@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import checks
 from ..agents import Agent, builtin, unsuited
-from ..envs.registry import import_users
+from ..envs.registry import import_named
 from ..errors import InputError
 from .policy import Policy
 from .values import parse_pairs, split_pairs
@@ -76,15 +76,10 @@ class Player:
 
 def lookup(name: str, setting: object) -> Any:
     """The built-in agent of this name, or the object at this import path."""
-    module, dot, attribute = name.rpartition(".")
-    if not dot:
-        known = builtin(setting)
-        return known[checks.choice("agent", name, known)]
-    namespace = vars(import_users(module))
-    if attribute not in namespace:
-        classes = [key for key, value in namespace.items() if isinstance(value, type)]
-        raise checks.unknown(f"agent in {module}", attribute, classes)
-    return namespace[attribute]
+    if "." in name:
+        return import_named("agent", name)
+    known = builtin(setting)
+    return known[checks.choice("agent", name, known)]
 
 
 def _is_policy(agent: Any, given: dict[str, Any]) -> bool:

@@ -1,38 +1,19 @@
 """Spanning trees and k-forests of a graph whose edges have losses."""
 
-import math
 from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
 
-from ... import checks
 from ...solvers.polyhedra import GraphicBase
-from ..formats.graphs import Graph, node_positions, read_graph
+from ..formats.graphs import node_positions, read_graph
 from ..formats.losses import edge_names, match_edges
+from ..lattice import lattice
 from . import picture
 from .env import PolyhedronEnv
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-MAX_NODES = 10**5
-
-
-def lattice(n: int) -> Graph:
-    """n nodes, numbered from 1, in staggered rows and joined into triangles."""
-    width, pairs = math.ceil(math.sqrt(n)), []
-    graph: Graph = nx.MultiGraph()
-    for node in range(n):
-        row, column = divmod(node, width)
-        graph.add_node(str(node + 1), x=column + row % 2 / 2, y=-0.87 * row)
-        left = column - 1 + row % 2
-        for down, across in ((row, column + 1), (row + 1, left), (row + 1, left + 1)):
-            if 0 <= across < width and (other := down * width + across) < n:
-                pairs.append((str(node + 1), str(other + 1)))
-    for position, (tail, head) in enumerate(pairs):
-        graph.add_edge(tail, head, position)
-    return graph
 
 
 class GraphEnv(PolyhedronEnv):
@@ -60,7 +41,7 @@ class GraphEnv(PolyhedronEnv):
     def __init__(self, *, graph: Any = None, n: int = 12, **common: Any) -> None:
         super().__init__(**common)
         if graph is None:
-            self.graph = lattice(checks.integer("n", n, 2, MAX_NODES))
+            self.graph = lattice(n)
         else:
             self._unused("n", "with a graph")
             self.graph = read_graph(graph, self.reading)

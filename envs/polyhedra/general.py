@@ -8,7 +8,7 @@ import numpy as np
 from ... import checks
 from ...errors import InputError
 from ...solvers.polyhedra import Base, OracleBase
-from ..registry import import_users
+from ..registry import import_named
 from .env import PolyhedronEnv
 
 
@@ -26,16 +26,6 @@ class Coverage:
         return seen.bit_count()
 
 
-def _imported(path: str) -> Any:
-    module, _, name = path.replace(":", ".").rpartition(".")
-    if not module:
-        raise InputError(f"name f with its module, as in mine.rank, not {checks.shown(path)}.")
-    namespace = vars(import_users(module))
-    if name not in namespace:
-        raise checks.unknown(f"name in {module}", name, [n for n in namespace if n[0] != "_"])
-    return namespace[name]
-
-
 class BasePolyhedron(PolyhedronEnv):
     """Rank n elements in each round; each pays its loss on what it adds to a submodular f.
 
@@ -50,7 +40,7 @@ class BasePolyhedron(PolyhedronEnv):
 
     def __init__(self, *, f: Any = None, n: int = 8, horizon: int = 200, **common: Any) -> None:
         super().__init__(horizon=horizon, **common)
-        f = _imported(f) if isinstance(f, str) else f
+        f = import_named("f", f) if isinstance(f, str) else f
         if not isinstance(f, Base):
             n = self._count(n)
             checks.cells("a polyhedron of n elements", n, n)

@@ -9,7 +9,7 @@ from ...errors import InputError
 from ...solvers.mconvex import Quadratic, factor
 from ..formats.cells import loose
 from ..formats.graphs import Graph, node_aliases, node_positions, read_graph
-from ..polyhedra.forests import MAX_NODES, lattice
+from ..lattice import lattice
 from ..setting import Observation
 from ..spaces import box
 from . import network_picture
@@ -105,7 +105,7 @@ class GraphFactor(WarmStartEnv[FactorSetting]):
         self._sigma = checks.number("sigma", sigma, 0, MAX_TARGET)
         self._drift = checks.number("drift", drift, 0, 1)
         if graph is None:
-            self.graph = lattice(checks.integer("n", n, 2, MAX_NODES))
+            self.graph = lattice(n)
         else:
             self._unused("n", "with a graph")
             self.graph = read_graph(graph, self.reading, directed=False)

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ... import checks
-from ...errors import InputError
 from ...solvers.mconvex import Rank, Supply
 from ...solvers.mconvex.rank import as_rank
-from ..registry import import_users
+from ..registry import import_named
 from ..setting import Observation
 from ..spaces import box
 from . import picture
@@ -28,16 +27,6 @@ def teams(n: int, total: int) -> Supply:
     third = np.random.default_rng(n).permutation(n).tolist()
     serves = [[i] for i in range(n)] + [[i, min(i + 1, n - 1), third[i]] for i in range(n)]
     return Supply(np.append(np.full(n, tied), shared), serves, n)
-
-
-def _imported(path: str) -> Any:
-    module, _, name = path.replace(":", ".").rpartition(".")
-    if not module:
-        raise InputError(f"name rank with its module, as in mine.rank, not {checks.shown(path)}.")
-    found = import_users(module)
-    if not hasattr(found, name):
-        raise checks.unknown(f"name in {module}", name, [n for n in dir(found) if n[0] != "_"])
-    return getattr(found, name)
 
 
 class SubmodularAllocation(WorkloadEnv[PolymatroidSetting]):
@@ -69,7 +58,7 @@ class SubmodularAllocation(WorkloadEnv[PolymatroidSetting]):
         horizon: int = 50,
         **common: Any,
     ) -> None:
-        self._rank = _imported(rank) if isinstance(rank, str) else rank
+        self._rank = import_named("rank", rank) if isinstance(rank, str) else rank
         if isinstance(self._rank, Rank) and self.given.get("n") is None:
             n = self._rank.n
         super().__init__(n=n, sigma=sigma, horizon=horizon, **common)

@@ -39,6 +39,8 @@ class WorkloadSetting(ReallocationSetting):
 
     parent: Integers
     """Each node's parent, which has a higher number. The root is last, and has no cost."""
+    typical_demand: float
+    """The order of a task's demand in a period, as a scale. It is never 0."""
 
     def workload(self, allocation: Integers, demand: Floats) -> float:
         """The sum of demand / units over the tasks and the groups."""

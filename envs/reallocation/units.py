@@ -93,6 +93,7 @@ class Reallocation(MovingEnv[WorkloadSetting]):
             checks.cells("the demand (horizon × n)", horizon, n)
             names = [f"task {number}" for number in range(1, n + 1)]
             wander = np.exp(MAX_WANDER) if self._drift else 1
+            typical = float(MEAN_DEMAND)
             heaviest = MEAN_DEMAND * MAX_FACTOR**3 * wander * (1 + 1e-9)
         else:
             from ..formats.demand import read_demand
@@ -104,14 +105,16 @@ class Reallocation(MovingEnv[WorkloadSetting]):
             self._demand, self.periods = demand.values[span], demand.periods[span]
             self.weekdays = weekdays_of(demand.periods, self.reading.dayfirst)[span.start :]
             (horizon, n), heaviest = self._demand.shape, demand.values.max(axis=0)
-            self._seeded = False
+            self._seeded, typical = False, float(demand.values.mean()) or 1.0
         parent = trees.star(n)
         if groups is not None:
             from ..formats.demand import read_groups
 
             parent = trees.bottom_up(read_groups(groups, names, self.reading).parent, n)
         limits = self._limits(_start(start, total, n), horizon, moves, lower, upper, 1)
-        setting = WorkloadSetting(names=tuple(names), parent=parent, **limits)
+        setting = WorkloadSetting(
+            names=tuple(names), parent=parent, typical_demand=typical, **limits
+        )
         self.resolved |= {"n": n, "total": setting.total}
         self._declare_periods(
             setting,

@@ -108,7 +108,8 @@ def _findings(curve: Floats, needed: int, lines: list[_Run]) -> list[Finding]:
         Finding(
             "After k moves, steepest descent is at the best allocation within k moves.",
             f"At {len(scaled)} limits, scaling's optimum differs from descent's by at most "
-            f"{gap:.0e} failures a day. On the Box, all five methods agree to {spread:.0e}.",
+            f"{gap:.1g} failures a day. On the Box, the five methods "
+            f"differ by at most {spread:.1g}, relatively.",
             bool(gap < 1e-8 and spread < 1e-12),
         ),
         Finding(
@@ -149,6 +150,9 @@ def _figure(curve: Floats, lines: list[_Run]) -> Figure:
             )
             plain_log(axes.xaxis)
             plain_log(axes.yaxis)
-            axes.legend()
+            axes.legend(
+                loc="lower right" if problem == "box" else "center left", ncols=2, fontsize=8
+            )
+        timings[1].set_ylim(bottom=timings[1].get_ylim()[0] / 4)
         timings[1].set_xticks([10, 10**3, 10**5, 10**7, 10**9], ["10", "10³", "10⁵", "10⁷", "10⁹"])
     return figure

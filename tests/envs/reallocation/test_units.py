@@ -43,6 +43,11 @@ def test_a_repair_is_the_nearest_reachable_allocation():
         assert found.tolist() == allowed[((allowed - wish) ** 2).sum(axis=1).argmin()].tolist()
 
 
+def test_the_typical_demand_is_a_positive_scale():
+    scales = [Reallocation(data=data).setting.typical_demand for data in (None, [[2, 4]], [[0, 0]])]
+    assert scales == [100, 3, 1]
+
+
 def test_weekdays_come_from_dates_alone():
     assert weekdays_of(["2024-03-01", "2024-03-02"], None).tolist() == [4, 5, 6]
     assert weekdays_of(["2024-03-01 22:00", "2024-03-01 23:00"], None).tolist() == [4, 4, 5]

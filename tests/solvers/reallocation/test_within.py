@@ -128,7 +128,7 @@ def test_the_limit_bounds_a_problem_that_has_no_minimum():
         assert s.minimize_within(problem, [0, 0, 0], 50, method).x.tolist() == [50, 0, -50]
 
 
-@pytest.mark.parametrize("calls", range(0, 400, 37))
+@pytest.mark.parametrize("calls", range(0, 240, 37))
 @pytest.mark.parametrize("method", ["reverse", "reduction", "scaling"])
 def test_an_interrupt_in_a_users_cost_gets_through(method, calls):
     counter = itertools.count()

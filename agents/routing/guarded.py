@@ -14,7 +14,7 @@ class Guarded(Router):
     """Follows the prediction while it costs little more than greedy, and else takes the cheapest.
 
     Good advice takes detours early to spare the arcs that later requests need, so it falls behind
-    greedy before it wins. This agent runs greedy and the advice in the shadow, and follows if either
+    greedy before it wins. This agent runs greedy and the advice in the shadow. It follows if
 
     - the predicted path adds at most `slack` times what the cheapest path would; or
     - the advice and the agent itself, this request included, are behind greedy by at most `stake`

@@ -195,11 +195,12 @@ def _monomials(arcs: _Arcs, exponent: float | None) -> dict[str, Any]:
     if b is not None:
         _refuse_exponent(exponent, arcs.name)
     power = DEFAULT_EXPONENT if exponent is None else exponent
-    unused = [label for label in arcs.labels if label not in (a, b)]
-    if (b is None and exponent is None) or (a is None and unused):
+    numeric = [label for label, value in arcs.rows[0][3].items() if isinstance(value, numbers.Real)]
+    overlooked = a is None and set(numeric) - {b, "id", "key"}
+    if overlooked or b is exponent is None:
         cost = f"{'' if a is None else f'{a} × '}load^{f'{power:g}' if b is None else b}"
-        cure = "Give the arcs an a and a b for a·load^b" + (", or set exponent=" * (b is None))
-        doubt(f"{arcs.name}: an arc is taken to cost {cost}. {cure}.")
+        cure = "Name its factor a" if overlooked else "Give the arcs a b, or set exponent="
+        doubt(f"{arcs.name}: an arc is taken to cost {cost}, for want of a·load^b. {cure}.")
     return {"a": arcs.column(a, 0, 1.0), "b": arcs.column(b, 1, power)}
 
 

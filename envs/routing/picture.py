@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LABELS, _DEAREST, _HOPS = 50, 7, 14
-_HEAT = ("#f3d9a4", "#e69f00", RED, "#6e1c00")
+_HEAT = ("#edc67c", "#e69f00", RED, "#6e1c00")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,7 +70,9 @@ def draw(figure: "Figure", scene: Scene, places: Floats) -> None:
     axes = panels["c"]
     axes.barh(range(len(arcs)), costs, color=RED)
     axes.set_yticks(range(len(arcs)), [scene.arc_name(arc, 9) for arc in arcs], fontsize=9)
-    axes.set(title="The dearest arcs", ylim=(_DEAREST - 0.4, -0.6), xlim=(0, None))
+    axes.set(
+        title="The dearest arcs", ylim=(_DEAREST - 0.4, -0.6), xlim=(0, None if len(arcs) else 1)
+    )
     axes.locator_params("x", nbins=4)
 
 
@@ -95,7 +97,7 @@ def _draw_map(figure: "Figure", axes: "Axes", scene: Scene, places: Floats) -> N
     congestion, used = scene.congestion(), np.flatnonzero(scene.load)
     used = used[np.argsort(congestion[used], kind="stable")]
     heaviest = max(scene.load.max(), 3 * scene.setting.max_volume)
-    top = max(float(np.quantile(congestion[used], 0.98)) if len(used) else 1, 2)
+    top = max(float(np.quantile(congestion[used], 0.98)) if len(used) else 1, 1.5)
     heat = LineCollection(
         list(segments[used]),
         array=congestion[used],
@@ -111,6 +113,8 @@ def _draw_map(figure: "Figure", axes: "Axes", scene: Scene, places: Floats) -> N
     scale.minorticks_off()
     scale.set_label("cost per unit of load, against a quiet arc")
     handles = [Line2D([], [], color=_HEAT[1], linewidth=5, label="width: load")]
+    casing = list(segments[scene.path])
+    axes.add_collection(LineCollection(casing, colors="white", linewidths=5, zorder=3))
     for path, colour, width, dashes, label in (
         (scene.path, BLUE, 3.0, "-", "path taken"),
         (scene.predicted, GREEN, 2.0, (0, (1.5, 1.2)), "path predicted"),
@@ -132,6 +136,8 @@ def _draw_map(figure: "Figure", axes: "Axes", scene: Scene, places: Floats) -> N
 
 
 def _draw_nodes(axes: "Axes", scene: Scene, places: Floats) -> None:
+    from matplotlib.patheffects import withStroke
+
     names = scene.setting.names
     if len(names) > _LABELS:
         axes.update_datalim(places)
@@ -142,7 +148,7 @@ def _draw_nodes(axes: "Axes", scene: Scene, places: Floats) -> None:
     for name, place in zip(names, places.tolist()):
         offset = (0, 0) if inside else (8, 7)
         label = axes.annotate(short(name, 14), place, offset, textcoords="offset points", zorder=7)
-        label.set(fontsize=8, **where)
+        label.set(fontsize=8, path_effects=[withStroke(linewidth=2, foreground="white")], **where)
 
 
 def _draw_costs(axes: "Axes", scene: Scene) -> None:
@@ -151,7 +157,7 @@ def _draw_costs(axes: "Axes", scene: Scene) -> None:
     if scene.followed is not None:
         steps = list(scene.spent)
         axes.plot(steps, scene.followed[steps], "--", color=GREEN, label="as predicted")
-        axes.legend(loc="best", fontsize=9)
+        axes.legend(loc="lower right", fontsize=9)
     axes.set(title="Cost so far", xlabel="requests", xlim=(0, scene.setting.horizon))
     axes.set_ylim(0, None if scene.spent[scene.t] else 1)
     axes.locator_params("x", nbins=4, integer=True)

@@ -8,9 +8,13 @@ from numpy.typing import ArrayLike
 from ... import checks
 from .arrays import Floats, Path
 from .demand import checked_requests
+from .fractional import route_fractional
 from .network import CongestionNetwork
 from .traffic import Traffic
 
+_ROUGH = 5
+"""Rounds of the fractional solve whose roundings are tried as a start."""
+_ROUNDINGS = 4
 _SWEEPS = 10
 _GROUP = 6
 """The most requests that are routed again together."""
@@ -28,9 +32,21 @@ class IntegralRouting:
 
 
 class _Search:
-    def __init__(self, network: CongestionNetwork, requests: list[tuple[int, int, float]]) -> None:
+    """A routing to be improved. It starts as `paths` or, without them, as the greedy one."""
+
+    def __init__(
+        self,
+        network: CongestionNetwork,
+        requests: list[tuple[int, int, float]],
+        paths: list[Path] | None = None,
+    ) -> None:
         self.traffic, self.requests = Traffic(network), requests
-        self.paths = [self._insert(index) for index in range(len(requests))]
+        for path, (*_, volume) in zip(paths or [], requests):
+            self.traffic.add(path, volume)
+        self.paths = paths or [self._insert(index) for index in range(len(requests))]
+
+    def cost(self) -> float:
+        return self.traffic.cost
 
     def _insert(self, index: int) -> Path:
         source, target, volume = self.requests[index]
@@ -73,20 +89,22 @@ def route_integral(
 ) -> IntegralRouting:
     """Search for the cheapest routing that splits no request. The problem is NP-hard.
 
-    The search starts from the greedy routing and never does worse. It moves single requests to
-    their best paths, and makes `attempts` at routing a few random requests again together. That is
-    O(requests + attempts) shortest paths. `route_fractional` bounds what is left to gain.
+    The search starts from the cheapest of the greedy routing and a few roundings of a fractional
+    one, and never does worse. It moves single requests to their best paths, and makes `attempts` at
+    routing a few random requests again together. That is O(requests + attempts) shortest paths.
+    `route_fractional` bounds what is left to gain.
     """
     starts, ends, sizes = checked_requests(network, sources, targets, volumes)
     attempts = checks.integer("attempts", attempts)
     rng = np.random.default_rng(checks.integer("seed", seed, 0, 2**64))
-    search = _Search(network, list(zip(starts.tolist(), ends.tolist(), sizes.tolist())))
+    requests = list(zip(starts.tolist(), ends.tolist(), sizes.tolist()))
+    rough = route_fractional(network, starts, ends, sizes, gap=1e-3, iterations=_ROUGH)
+    openings = [None, *(rough.sample(rng) for _ in range(_ROUNDINGS))]
+    search = min((_Search(network, requests, paths) for paths in openings), key=_Search.cost)
     search.settle()
     if attempts and len(starts) > 1:
         for draws in rng.integers(len(starts), size=(attempts, _GROUP)):
             search.reroute(list(dict.fromkeys(draws.tolist())))
         search.settle()
-    final = Traffic(network)  # free of the rounding that removals leave behind
-    for path, volume in zip(search.paths, sizes.tolist()):
-        final.add(path, volume)
-    return IntegralRouting(search.paths, final.load, final.cost)
+    final = _Search(network, requests, search.paths)  # without the rounding that removals leave
+    return IntegralRouting(final.paths, final.traffic.load, final.cost())

@@ -132,7 +132,7 @@ class CongestionNetwork:
 
     def reachable(self, source: int) -> NDArray[np.bool_]:
         """Which nodes a path from `source` can reach."""
-        return self.distances(0.0, source) == 0
+        return np.isfinite(self.distances(0.0, source))
 
     def shortest_path(self, weights: ArrayLike, source: int, target: int) -> Path:
         """The arcs of a shortest path, by Dijkstra's algorithm in O(m log m).

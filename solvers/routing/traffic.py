@@ -68,7 +68,8 @@ class Traffic:
     @property
     def load(self) -> Floats:
         """Each arc's load, as a new array."""
-        return self._state[_LOAD].copy()
+        load: Floats = self._state[_LOAD].copy()
+        return load
 
     def marginal(self, volume: float = 1.0) -> Floats:
         """What each arc's cost would rise by if it took on this volume, as a new array."""

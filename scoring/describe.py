@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import io
 import math
 import os
 import pickle
@@ -91,10 +92,28 @@ def content(value: Any) -> bytes:
         return value.co_code + content([value.co_consts, value.co_names])
     if inspect.isfunction(value):
         return _function_content(value)
+    return _state(value)
+
+
+def _state(value: Any) -> bytes:
+    """The pickle of any other object, without the addresses and ids that pickles may hold."""
+    import cloudpickle
+
+    class Steady(cloudpickle.Pickler):  # type: ignore[misc]
+        def persistent_id(self, item: Any) -> bytes | None:
+            if isinstance(item, type):
+                return item.__qualname__.encode()
+            if inspect.isfunction(item):
+                return content([item.__code__, item.__defaults__])
+            if isinstance(item, set | frozenset):
+                return content(item)
+            return content(item.numpy(force=True)) if _is_a(item, "torch", "Tensor") else None
+
     try:
-        return pickle.dumps(value, protocol=5)
+        Steady(buffer := io.BytesIO(), protocol=5).dump(value)
     except (pickle.PicklingError, TypeError, AttributeError):
         return type(value).__qualname__.encode()
+    return buffer.getvalue()
 
 
 def _function_content(function: Any) -> bytes:

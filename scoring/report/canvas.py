@@ -92,6 +92,15 @@ def legend(axes: "Axes", entries: Sequence[tuple[Any, str]]) -> None:
         )  # fmt: skip
 
 
+def whiskers(axes: "Axes", x: Floats, spans: Floats, colour: str, shift: float) -> None:
+    """Upright intervals, moved aside by `shift` line widths so that agents' do not coincide."""
+    from matplotlib.transforms import ScaledTranslation
+
+    bars = axes.vlines(x, spans[:, 0], spans[:, 1], colour, linewidth=1, alpha=0.6, zorder=1.5)
+    aside = ScaledTranslation(1.3 * shift / 72, 0, axes.figure.dpi_scale_trans)
+    bars.set_transform(axes.transData + aside)
+
+
 def ceiling(values: Sequence[float], floor: float | None = None) -> float:
     """The largest value worth showing on a linear axis that starts at `floor` or the least.
 
@@ -142,7 +151,7 @@ def finish(axes: "Axes") -> None:
             brief = max(abs(low), abs(high)) >= 1e5
             axis.set_major_formatter(FuncFormatter(partial(_format_tick, brief)))
         if axis.isDefault_majloc and axis.get_scale() == "linear":
-            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     axes.grid(color="#ececec", linewidth=0.7)
     axes.set_axisbelow(True)
 

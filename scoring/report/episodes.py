@@ -77,7 +77,7 @@ def growth(axes: "Axes", case: Case, looks: Looks) -> Key:
         line = looks.plot(axes, entry, curve.steps, curve.mean, linewidth=1.5, markersize=dots)
         band = curve.mean - curve.error, curve.mean + curve.error
         axes.fill_between(curve.steps, *band, color=colour, alpha=0.15, linewidth=0)
-        power = late_exponent(curve.steps, curve.mean) if case.learning else None
+        power = late_exponent(curve.steps, curve.mean, curve.error) if case.learning else None
         text = canvas.with_exponent(canvas.label(entry.agent), power)
         if curve.mean[-1] > top:
             text += f" (to {figure(curve.mean[-1])})"

@@ -43,7 +43,11 @@ def exponent(sizes: Floats, values: Floats) -> float | None:
     return float(np.polyfit(np.log(sizes), np.log(values), 1)[0])
 
 
-def late_exponent(steps: Floats, values: Floats) -> float | None:
-    """The exponent of a curve over its last three quarters, where the start has worn off."""
+def late_exponent(steps: Floats, values: Floats, errors: Floats) -> float | None:
+    """The exponent of a curve over its last three quarters, where the start has worn off.
+
+    There is none if the curve comes within two standard errors of 0: it would be that of noise.
+    """
     late = steps >= steps[-1] / 4
-    return exponent(steps[late], values[late]) if late.sum() >= 4 else None
+    clear = late.sum() >= 4 and np.all((values > 2 * errors)[late])
+    return exponent(steps[late], values[late]) if clear else None

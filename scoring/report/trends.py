@@ -84,7 +84,7 @@ def trend_caption(key: str, cases: Sequence[Case]) -> str:
     """How to read `trend`."""
     field = _trend_field(key, cases)
     text = f"Lower is better. Each line is an agent's mean {field} as {key} grows, "
-    text += "in its 95% interval."
+    text += "with its 95% intervals."
     if key == "noise" and any(case.has("prediction_cost") for case in cases):
         text += " A robust agent stays low while the prediction itself, dotted, gets dearer."
     if field == "regret":
@@ -99,18 +99,20 @@ def trend(axes: "Axes", key: str, cases: Sequence[Case], looks: Looks) -> Key:
     powers = field == "regret" and key == "horizon"
     legend: Key = []
     heights, bounds = [], []
-    for own in _variants_together(_by_agent(cases)[:MAX_AGENTS]):
+    agents = _variants_together(_by_agent(cases)[:MAX_AGENTS])
+    for place, own in enumerate(agents):
         first = next(iter(own.values()))
         x = np.array([case.settings[key] for case in own], np.float64)
         y = np.array([entry.mean(field) for entry in own.values()], np.float64)
         spans = np.array([e.interval(field) or (at, at) for e, at in zip(own.values(), y)])
-        text = canvas.with_exponent(canvas.label(first.agent), exponent(x, y) if powers else None)
+        clear = powers and spans.min() > 0
+        text = canvas.with_exponent(canvas.label(first.agent), exponent(x, y) if clear else None)
         shown = np.where(y > 0, y, np.nan) if powers else y
         legend.append((looks.plot(axes, first, x, shown, linewidth=1.5, markersize=4), text))
         heights.append(shown[np.isfinite(shown)])
         colour = looks.colour(first)
-        if not powers or spans.min() > 0:
-            axes.fill_between(x, *spans.T, color=colour, alpha=0.12, linewidth=0)
+        if clear or not powers:
+            canvas.whiskers(axes, x, spans, colour, place - (len(agents) - 1) / 2)
         if field == "regret":
             proven = np.array([entry.mean("bound") for entry in own.values()], np.float64)
             axes.plot(x, proven, color=colour, **canvas.BOUND_MARK | {"ls": ":", "lw": 0.8})

@@ -17,7 +17,6 @@ from ...envs.formats import files
 from ...envs.formats.options import Reading
 from ...errors import InputError
 from ..arena import MAX_SEEDS, seed_list
-from ..evaluation import DEFAULT_SEEDS
 
 STANDARD = Path(__file__).with_name("standard.toml")
 MAX_CHARACTERS = 2**20
@@ -51,8 +50,8 @@ class Block:
     agents: Any
     settings: Axes
     params: Axes
-    seeds: Sequence[int]
-    """In increasing order."""
+    seeds: Sequence[int] | None
+    """In increasing order, or `None` for as many as `evaluate` would play."""
 
 
 def grid(axes: Axes) -> Iterator[dict[str, Any]]:
@@ -162,7 +161,6 @@ def _block(place: str, table: Any, seeds: Sequence[int] | None) -> Block:
         settings["data"] = [data[0] if one_file else _value(data)]
     if "seeds" in given:
         seeds = _seeds(given["seeds"])
-    seeds = seeds or range(1 if "data" in settings else DEFAULT_SEEDS)
     return Block(place, [env.strip() for env in envs], given.get("agents"), settings, params, seeds)
 
 

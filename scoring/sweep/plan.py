@@ -7,7 +7,7 @@ import tempfile
 from bisect import bisect_left
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import chdir, closing, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,7 @@ from .. import store
 from ..arena import Arena, open_arena
 from ..describe import frozen
 from ..episode import FORMAT, Row, blank_row
-from ..evaluation import Progress
+from ..evaluation import DEFAULT_SEEDS, Progress, _left_to_chance
 from ..labels import case_key, env_name, family
 from ..players import Player
 from ..ranking import Tally
@@ -127,7 +127,7 @@ class Plan:
         self._names: set[tuple[str, str]] = set()
         self._spool = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115
         self._packer = Packer()
-        self._files: dict[str, bytes] = {}
+        self._contents: dict[bytes, bytes] = {}
 
     def close(self) -> None:
         """Free the packed environments."""
@@ -154,19 +154,20 @@ class Plan:
             guests.finish()
 
     def _add(self, block: Block, arena: Arena, roster: Roster, guests: Guests, home: Path) -> None:
+        seeds = block.seeds or range(DEFAULT_SEEDS if _left_to_chance(arena) else 1)
         packed = self._packer.pack(arena, type(arena.env.unwrapped), "the environment")
-        entrants = [self._entrant(arena, player) for player in roster.players(arena)]
+        entrants = [self._entrant(arena, player) for player in roster.players(arena, seeds)]
         with chdir(home):
             for guest in guests.players(arena, block.place, env_name(arena.name)):
                 if all(guest.name != entrant.name for entrant in entrants):
                     entrants.append(self._entrant(arena, guest))
-        if self.total + len(block.seeds) * len(entrants) > MAX_RUNS:
+        if self.total + len(seeds) * len(entrants) > MAX_RUNS:
             raise InputError(f"the sweep has over {MAX_RUNS:,} runs, which is the limit. Split it.")
         label = {"format": FORMAT, "env": arena.name, "settings": arena.settings}
         label |= {"env_source": packed.digest} if packed.digest else {}
         with store.writing(Path(tempfile.gettempdir())):
             span = self._spool.tell(), self._spool.write(packed.pickle)
-        self._index(Case(label, entrants, block.seeds, packed.modules, span))
+        self._index(Case(label, entrants, seeds, packed.modules, span))
 
     def _entrant(self, arena: Arena, player: Player) -> Entrant:
         packed = self._packer.pack(player, player.factory, f"agent {player.name}")
@@ -176,9 +177,13 @@ class Plan:
         files = {}
         for key, path in player.given.items():
             if isinstance(path, str | os.PathLike) and os.path.isfile(path):
-                content = self._files.setdefault(described[key]["sha256"], Path(path).read_bytes())
-                files[key] = (described[key]["name"], content)
+                files[key] = (described[key]["name"], self._shared(Path(path).read_bytes()))
+        packed = replace(packed, pickle=self._shared(packed.pickle))
         return Entrant(player.name, packed, files, label)
+
+    def _shared(self, content: bytes) -> bytes:
+        """One copy of a model or a file for all cases."""
+        return self._contents.setdefault(content, content)
 
     def _index(self, case: Case) -> None:
         key = case_key(case.label)

@@ -4,7 +4,7 @@ import copy
 import inspect
 import json
 import logging
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +14,7 @@ from ...errors import InputError
 from ..arena import Arena
 from ..describe import describe
 from ..players import Player, resolve, resolve_all
+from ..policy import Policy
 from .file import Axes, Block, grid
 from .worker import failure_text
 
@@ -55,7 +56,7 @@ class Roster:
         self._unused = dict.fromkeys(block.params)
         self._known: dict[str, None] = {}
 
-    def players(self, arena: Arena) -> list[Player]:
+    def players(self, arena: Arena, seeds: Sequence[int]) -> list[Player]:
         """Those who play in this arena, checked as far as can be without playing."""
         agents, setting = self._block.agents, arena.setting
         if agents is None:
@@ -70,8 +71,10 @@ class Roster:
         players = resolve_all(variants, setting)
         for player in players:
             self._known |= dict.fromkeys(player.settings)
+            if isinstance(player.factory, Policy):
+                player.factory.warn_if_seen(list(seeds))
             try:
-                player.build(arena.env, self._block.seeds[0])
+                player.build(arena.env, seeds[0])
             except InputError:
                 raise
             except (Exception, SystemExit):  # Not bad input but a failure, which runs will record.

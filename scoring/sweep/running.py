@@ -94,7 +94,7 @@ def sweep(
                     scores.unlink(missing_ok=True)  # It would be stale if the sweep were stopped.
                 with closing(start_crew()) as crew:
                     _dispatch(Dispatcher(plan, crew, journal, progress))
-            if not scores.exists():
+            if missing or not scores.exists():
                 with store.writing(journal.folder):
                     write_scores(store.read(journal.path), scores)
     labels, tallies = zip(*plan.tallies.values())

@@ -1,13 +1,13 @@
 """Users' own code: finding it, knowing it by its content, and importing it on a worker."""
 
 import ast
+import dis
 import hashlib
 import importlib.abc
 import importlib.util
 import inspect
 import io
 import os
-import site
 import sys
 import sysconfig
 from collections.abc import Iterator, Mapping
@@ -44,7 +44,7 @@ class Packed:
     pickle: bytes
     modules: dict[str, Module]
     digest: str | None
-    """The SHA-256 of the user's code in it, or `None` if there is none."""
+    """The SHA-256 of the user's code or model in it, or `None` if there is none."""
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -67,11 +67,13 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         return reduced
 
 
-def _names(code: CodeType) -> Iterator[str]:
-    yield from code.co_names
+def _globals(code: CodeType) -> Iterator[str]:
+    for instruction in dis.get_instructions(code):
+        if instruction.opname in ("LOAD_GLOBAL", "LOAD_NAME"):
+            yield instruction.argval
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
-            yield from _names(constant)
+            yield from _globals(constant)
 
 
 def _fingerprint(obj: type | FunctionType) -> bytes:
@@ -81,20 +83,26 @@ def _fingerprint(obj: type | FunctionType) -> bytes:
         seen = {key: item for key, item in vars(obj).items() if not key.startswith(("__", "_abc"))}
         seen["__bases__"] = [base.__qualname__ for base in obj.__bases__]
     else:
-        seen = {key: obj.__globals__.get(key) for key in _names(obj.__code__)}
+        seen = {key: obj.__globals__.get(key) for key in _globals(obj.__code__)}
         seen |= {"__code__": obj.__code__, "__defaults__": (obj.__defaults__, obj.__kwdefaults__)}
         for index, cell in enumerate(obj.__closure__ or ()):
             with suppress(ValueError):
                 seen[index] = cell.cell_contents
     # The pickler comes to the functions, classes and modules among them by itself.
-    code = (type, FunctionType, ModuleType, staticmethod, classmethod, property)
-    return content([(key, item) for key, item in seen.items() if not isinstance(item, code)])
+    return content([(key, item) for key, item in seen.items() if not _is_code(item)])
+
+
+def _is_code(item: object) -> bool:
+    wrapper = inspect.getattr_static(item, "__wrapped__", None) is not None
+    return wrapper or isinstance(item, type | FunctionType | ModuleType | property)
 
 
 @cache
 def _libraries() -> tuple[str, ...]:
-    folders = [sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib")]
-    folders += [*site.getsitepackages(), site.getusersitepackages()]
+    """Python's own folder, and those that `pip install --target` has filled."""
+    folders = [sysconfig.get_path("stdlib")]
+    others = [Path(entry) for entry in sys.path[1:] if entry and entry != os.getcwd()]
+    folders += [str(folder) for folder in others if any(folder.glob("*.dist-info"))]
     return tuple(os.path.join(os.path.realpath(folder), "") for folder in folders)
 
 
@@ -137,7 +145,9 @@ def is_common(module: str) -> bool:
 @cache
 def is_users(path: str) -> bool:
     """Whether a file lies outside Python's own and the installed packages."""
-    return not os.path.realpath(path).startswith(_libraries())
+    real = os.path.realpath(path)
+    installed = {"site-packages", "dist-packages"} & set(Path(real).parts)
+    return not installed and not real.startswith(_libraries())
 
 
 def _imports(name: str, module: Module) -> Iterator[str]:
@@ -170,6 +180,8 @@ class Packer:
         modules = self._closure(pickler.names)
         parts = [name.encode() + b"\0" + modules[name].source for name in sorted(modules)]
         parts += pickler.loose + _installed_source(maker, modules)
+        if not isinstance(maker, type | FunctionType):  # Such as a model, with its weights.
+            parts.append(content(maker))
         digest = hashlib.sha256(b"\0".join(parts)).hexdigest() if parts else None
         return Packed(buffer.getvalue(), modules, digest)
 

@@ -59,7 +59,7 @@ def test_lists_as_values_and_as_axes():
     run = {"env": "E", "data": ["a", "b"], "set": {"g": [[0, 1]], "k": range(2)}}
     (block,), _ = read_blocks({"run": run})
     assert list(grid(block.settings)) == [{"g": [0, 1], "k": k, "data": ["a", "b"]} for k in (0, 1)]
-    assert list(block.seeds) == [0]
+    assert block.seeds is None
 
 
 @pytest.mark.parametrize(

@@ -140,6 +140,20 @@ def test_a_notebooks_agent_is_known_by_its_code_and_the_values_that_it_sees(tmp_
     cells = [("LEVEL", 0.5), ("LEVEL", 0.5), ("LEVEL", 0.4), ("LEVEL / 2", 0.4), ("LEVEL", 0.5)]
     played = [here(block(agents=[define(*cell)]), tmp_path).played for cell in cells]
     assert played == [2, 0, 2, 2, 0]
+    others = [define("self.guess", f"0.5; guess = {unused}") for unused in (1, 2)]
+    assert [here(block(agents=[agent]), tmp_path).played for agent in others] == [2, 0]
+
+
+def test_a_model_is_known_by_its_weights(tmp_path):
+    class Model:
+        def __init__(self, weight):
+            self.weights = np.array([weight])
+
+        def predict(self, observation, deterministic):
+            return self.weights, None
+
+    outcomes = [here(block(agents=[Model(weight)]), tmp_path) for weight in (0.5, 0.5, 0.25)]
+    assert [(each.played, each.failed) for each in outcomes] == [(2, 0), (0, 0), (2, 0)]
 
 
 def test_an_added_agent_plays_where_it_can(tmp_path, caplog):

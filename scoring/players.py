@@ -74,7 +74,7 @@ class Player:
         return agent
 
 
-def lookup(name: str, setting: object) -> Any:
+def _lookup(name: str, setting: object) -> Any:
     """The built-in agent of this name, or the object at this import path."""
     if "." in name:
         return import_named("agent", name)
@@ -103,7 +103,7 @@ def resolve(agent: Any, setting: object, name: str | None = None, *, check: bool
     elif isinstance(agent, str):
         base, _, pairs = agent.partition(":")
         name, given = name or agent, parse_pairs(split_pairs(pairs))
-        agent = lookup(base.strip(), setting)
+        agent = _lookup(base.strip(), setting)
     if _is_policy(agent, given):
         agent, given = Policy(partial(agent, **given) if given else agent), {}
     if not callable(agent):

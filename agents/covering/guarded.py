@@ -66,7 +66,7 @@ class Guarded(Planner):
         return planned.x[members]
 
     def _factor(self, follow: float, greedy: float) -> float:
-        ratio = 1.0 if follow <= greedy else follow / max(greedy, 1e-6 * follow)
+        ratio = follow / max(greedy, 1e-6 * follow) if follow else 1.0
         return float(min(self._discount * ratio**self._sharpness, 1.0))
 
     def bound(self, scores: dict[str, Any]) -> float | None:

@@ -17,6 +17,8 @@ MET = 1e-12
 FAINT = 1e-100
 """The least value that η/d takes in the equation."""
 FINE, OUTSIDE, TWICE, UNFIT, WIDE, HOPELESS = range(6)
+LEVEL, COST, SEEN = range(3)
+"""The columns of `state`. With a row for each resource, a member costs one cache miss."""
 
 
 @inline
@@ -132,31 +134,30 @@ def pour(work: Floats, a: Floats, predicted: Flags, eta: float, d: int) -> float
 
 
 @inline
-def fault(members: Ints, a: Floats, d: int, seen: Ints) -> tuple[int, int]:
+def fault(members: Ints, a: Floats, d: int, state: Floats) -> tuple[int, int]:
     """What is wrong with a constraint, if anything, and where.
 
-    `seen` has for each resource the last call that met it, and at its end the number of calls.
+    `state[e, SEEN]` is the last call that met resource e. A further row counts the calls.
     """
-    n, total, size = len(seen) - 1, 0.0, 0
-    call = seen[n] = seen[n] + 1
+    n, total, size = len(state) - 1, 0.0, 0
+    call = state[n, SEEN] = state[n, SEEN] + 1
     for place in range(len(members)):
         e = np.uint64(members[place])
         if e >= np.uint64(n):
             return OUTSIDE, place
-        if seen[e] == call:
+        if state[e, SEEN] == call:
             return TWICE, place
         if 1 / LARGEST <= a[place] <= LARGEST:
             total, size = total + a[place], size + 1
         elif a[place] != 0:
             return UNFIT, place
-        seen[e] = call
+        state[e, SEEN] = call
     return WIDE if size > d else HOPELESS if total < 1 - SLACK else FINE, size
 
 
 @kernel
 def add_linear(
     state: Floats,
-    seen: Ints,
     work: Floats,
     members: Ints,
     a: Floats,
@@ -166,19 +167,19 @@ def add_linear(
 ) -> float:
     """Check a constraint and meet it. Return the added cost, or −1 if it has a `fault`.
 
-    The rows of `state` are the levels and the costs. `a` and `predicted` may be too long.
+    `a` and `predicted` may be too long.
     """
     k, added = len(members), 0.0
-    if fault(members, a, d, seen)[0] != FINE:
+    if fault(members, a, d, state)[0] != FINE:
         return -1.0
     for i in range(k):
-        work[0, i] = state[0, np.uint64(members[i])]
+        work[0, i] = state[np.uint64(members[i]), LEVEL]
     if normalise(work[0, :k], a[:k], work[4, :k]) > MET:
         for i in range(k):
-            work[1, i] = work[2, i] = state[1, np.uint64(members[i])]
+            work[1, i] = work[2, i] = state[np.uint64(members[i]), COST]
         pour(work, a[:k], predicted, eta, d)
         for i in range(k):
             e = np.uint64(members[i])
-            added += work[1, i] * (work[0, i] - state[0, e])
-            state[0, e] = work[0, i]
+            added += work[1, i] * (work[0, i] - state[e, LEVEL])
+            state[e, LEVEL] = work[0, i]
     return added

@@ -87,10 +87,10 @@ class OnlineCover:
                 "It needs a curvature below 1 and an exact extension; set certificate=False."
             )
         self._times: list[Multiplier] = []
-        self._peak, self._loads, self._seen = np.zeros(n), np.zeros(n), np.zeros(n + 1, np.int64)
-        self._linear = None
+        self._peak, self._loads, self._state = np.zeros(n), np.zeros(n), np.zeros((n + 1, 3))
+        self._linear = False
         if isinstance(objective, Linear) and not self._certify:
-            self._linear = np.stack([np.zeros(n), objective.costs])
+            self._linear, self._state[:n, flow.COST] = True, objective.costs
         self._make_room(min(self.sparsity, n, 1024))
 
     def _make_room(self, size: int) -> None:
@@ -104,8 +104,8 @@ class OnlineCover:
 
     def levels(self, members: Any) -> Floats:
         """The levels of these resources alone."""
-        found: Floats = (self._holding.x if self._linear is None else self._linear[0])[members]
-        return found
+        x = self._state[:-1, flow.LEVEL] if self._linear else self._holding.x
+        return np.asarray(x[members])
 
     @property
     def value(self) -> float:
@@ -133,10 +133,9 @@ class OnlineCover:
 
         The coefficients default to 1. `predicted` has a flag for each member.
         """
-        if type(members) is not _ARRAY or members.ndim != 1 or members.dtype.kind != "i":
+        ready = type(members) is _ARRAY and members.dtype is _INDEX and members.flags.carray
+        if not ready or members.ndim != 1:
             members = self._vector("members", members, None, "iu", _INDEX)
-        elif members.dtype is not _INDEX or not members.flags.carray:
-            members = members.astype(_INDEX)
         size = len(members)
         if size > self._room:
             self._make_room(size)
@@ -145,14 +144,14 @@ class OnlineCover:
             a = self._vector("coefficients", coefficients, size, "biuf", np.float64)
         if predicted is not None:
             flags = self._flags(predicted, size)
-        if self._linear is not None:
+        if self._linear:
             added = flow.add_linear(
-                self._linear, self._seen, self._work, members, a, flags, self.eta, self.sparsity
+                self._state, self._work, members, a, flags, self.eta, self.sparsity
             )
             if added < 0:
                 raise self._refusal(members, a)
             self._holding.value += added
-        elif flow.fault(members, a, self.sparsity, self._seen)[0] != flow.FINE:
+        elif flow.fault(members, a, self.sparsity, self._state)[0] != flow.FINE:
             raise self._refusal(members, a)
         else:
             added = self._meet(members, a[:size], flags[:size])
@@ -213,7 +212,7 @@ class OnlineCover:
 
     def _vector(self, name: str, values: Any, size: int | None, kinds: str, dtype: Any) -> Any:
         try:
-            array = np.array(list(values) if isinstance(values, set | frozenset) else values)
+            array = np.asarray(list(values) if type(values) in (set, frozenset) else values)
         except ValueError:
             array = np.array(None)
         if array.ndim != 1 or (array.size and array.dtype.kind not in kinds):
@@ -221,7 +220,7 @@ class OnlineCover:
             raise self._error(f"{name} must be a list of {what}, not {checks.shown(values)}.")
         if size is not None and size != len(array):
             raise self._error(f"{name} has {len(array)} entries; give {size}, one for each member.")
-        return array if dtype is None else array.astype(dtype, copy=False)
+        return array.astype(array.dtype if dtype is None else dtype)
 
     def _flags(self, predicted: Any, size: int) -> Any:
         values = self._vector("predicted", predicted, size, "biuf", None)
@@ -230,7 +229,7 @@ class OnlineCover:
         return values.astype(np.bool_, copy=False)
 
     def _refusal(self, members: Ints, a: Floats) -> InputError:
-        found, place = flow.fault(members, a, self.sparsity, self._seen)
+        found, place = flow.fault(members, a, self.sparsity, self._state)
         if found == flow.HOPELESS:
             return self._error(uncoverable(a[: len(members)]))
         if found == flow.WIDE:

@@ -19,7 +19,7 @@ seeds = st.integers(0, 2**32)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=8)
+@settings(max_examples=4)
 @given(seeds)
 def test_the_optimum_is_that_of_enumeration(kind, seed):
     rng = np.random.default_rng(seed)

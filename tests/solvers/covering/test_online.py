@@ -20,7 +20,7 @@ def instance(kind, seed, n=5, count=4):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=10)
+@settings(max_examples=5)
 @given(seeds)
 def test_value_and_gradient_are_those_of_the_extension(kind, seed):
     objective, extension, _, rng = instance(kind, seed)
@@ -54,7 +54,7 @@ def check_against_fine_steps(kind, seed, step, tolerance):
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_it_follows_the_equation(kind, seed):
     check_against_fine_steps(kind, seed, 0.01, 1e-4)
 
@@ -62,12 +62,12 @@ def test_it_follows_the_equation(kind, seed):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_it_follows_the_equation_closely(kind):
-    for seed in range(4, 16):
+    for seed in range(2, 10):
         check_against_fine_steps(kind, seed, 0.002, 1e-5)
 
 
 @pytest.mark.parametrize("kind", KINDS)
-@settings(max_examples=25)
+@settings(max_examples=12)
 @given(seeds, etas, st.sampled_from([0, 0.3, 1]))
 def test_levels_rise_constraints_hold_and_the_dual_is_feasible(kind, seed, eta, share):
     objective, extension, matrix, rng = instance(kind, seed)

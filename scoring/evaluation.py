@@ -43,7 +43,7 @@ def evaluate(
     listed = None if seeds is None else seed_list(seeds)
     arena = open_arena(env, settings)
     with closing(arena.env):
-        listed = listed or seed_list(DEFAULT_SEEDS if _left_to_chance(arena) else 1)
+        listed = listed or seed_list(default_seeds(arena))
         players = resolve_all(agents, arena.setting)
         for player in players:  # A bad setting of the last agent should not wait its turn.
             player.build(arena.env, listed[0])
@@ -56,15 +56,16 @@ def evaluate(
     return results
 
 
-def _left_to_chance(arena: Arena) -> bool:
-    """Whether the seed matters to the built-in agents other than `random`."""
+def default_seeds(arena: Arena) -> int:
+    """Several, if the seed matters to the built-in agents other than `random`; otherwise one."""
     settings = arena.settings
-    return (
+    left_to_chance = (
         settings.get("data") is None
         or settings.get("order") == "random"
         or settings.get("oracle") in ("noisy", "rounded")
         or getattr(arena.setting, "family", None) == "polyhedra"  # Its learners sample.
     )
+    return DEFAULT_SEEDS if left_to_chance else 1
 
 
 def _episodes(

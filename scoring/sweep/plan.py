@@ -21,7 +21,7 @@ from .. import store
 from ..arena import Arena, open_arena
 from ..describe import frozen
 from ..episode import FORMAT, Row, blank_row
-from ..evaluation import DEFAULT_SEEDS, Progress, _left_to_chance
+from ..evaluation import Progress, default_seeds
 from ..labels import case_key, env_name, family
 from ..players import Player
 from ..ranking import Tally
@@ -154,7 +154,7 @@ class Plan:
             guests.finish()
 
     def _add(self, block: Block, arena: Arena, roster: Roster, guests: Guests, home: Path) -> None:
-        seeds = block.seeds or range(DEFAULT_SEEDS if _left_to_chance(arena) else 1)
+        seeds = block.seeds or range(default_seeds(arena))
         packed = self._packer.pack(arena, type(arena.env.unwrapped), "the environment")
         entrants = [self._entrant(arena, player) for player in roster.players(arena, seeds)]
         with chdir(home):

@@ -130,7 +130,8 @@ def _positions(comments: list[str]) -> list[int]:
 def read_links(text: str, name: str, reading: Reading) -> Links:
     """The links of a network file. Lengths, speeds, tolls and types play no part in travel time."""
     document, labels = _Document(text, name, reading), list(LINK_COLUMNS)
-    ends, values, lines = [], [], []
+    ends, values = [], []
+    lines: list[int] = []
     positions: list[int] = []
     width = 0
     for line, content in document.lines():

@@ -58,7 +58,8 @@ class Scene:
         with np.errstate(all="ignore"):
             delay = 1 + a * (self.load / capacity) ** b / (linear * self.load)
             crowding = (self.load / self.setting.max_volume) ** (b - 1)
-        return np.clip(np.nan_to_num(np.where(linear > 0, delay, crowding), nan=1), 1, 1e6)
+        factors: Floats = np.nan_to_num(np.where(linear > 0, delay, crowding), nan=1)
+        return np.clip(factors, 1, 1e6)
 
 
 def draw(figure: "Figure", scene: Scene, places: Floats) -> None:
@@ -121,7 +122,7 @@ def _draw_map(figure: "Figure", axes: "Axes", scene: Scene, places: Floats) -> N
     ):
         if path is not None:
             style = {"color": colour, "linewidth": width, "linestyle": dashes}
-            axes.add_collection(LineCollection(list(segments[path]), zorder=3, **style))  # type: ignore[arg-type]
+            axes.add_collection(LineCollection(list(segments[path]), zorder=3, **style))
             handles.append(Line2D([], [], label=label, **style))  # type: ignore[arg-type]
     _draw_nodes(axes, scene, places)
     for node, marker, label in zip(scene.request[:2], "os", ("source", "target")):
@@ -143,7 +144,8 @@ def _draw_nodes(axes: "Axes", scene: Scene, places: Floats) -> None:
         axes.update_datalim(places)
         return
     inside = max(map(len, names)) <= 2
-    axes.scatter(*places.T, s=240 if inside else 40, c="white", edgecolors=BLACK, zorder=4)
+    x, y = places.T
+    axes.scatter(x, y, s=240 if inside else 40, c="white", edgecolors=BLACK, zorder=4)
     where = {"ha": "center", "va": "center_baseline"} if inside else {}
     for name, place in zip(names, places.tolist()):
         offset = (0, 0) if inside else (8, 7)

@@ -85,7 +85,7 @@ def _instance(
     settings: dict[str, Any], seed: int, etas: tuple[float, ...], roundings: int
 ) -> NDArray[np.float64]:
     """For each of the three oracles, the ratios of `follow`, `greedy` and each η."""
-    fixed = _draw_instance(settings, seed) | {"oracle": "rounded", "gap": 1e-4}
+    fixed: dict[str, Any] = _draw_instance(settings, seed) | {"oracle": "rounded", "gap": 1e-4}
     drawn = sorted(evaluate("Routing", "follow", roundings, **fixed).rows, key=lambda r: r["cost"])
     seeds = [drawn[at]["seed"] for at in (0, roundings // 2, -1)]
     agents = ["follow", "greedy", *(f"primal-dual:eta={eta}" for eta in etas)]

@@ -20,7 +20,7 @@ import numpy as np
 from timing import seconds
 
 import alpsgym
-from alpsgym.agents.routing import Greedy
+from alpsgym.agents.routing.baselines import Greedy
 from alpsgym.envs.routing.env import Routing
 
 AGENTS = ["greedy", "follow", "primal-dual", "guarded"]
@@ -124,15 +124,15 @@ def city(use: float, rng: np.random.Generator, side: int = 5, zones: int = 16) -
 def cities(oracle: str, count: int) -> None:
     """Print how single episodes of `guarded` compare with the better of the two extremes."""
     agents = ["guarded", "guarded:stake=0,cap=1", "greedy", "follow"]
-    print(f"| Use of capacity | {' | '.join(agents)} |  (mean, worst)")
+    print(f"| Use of capacity | {' | '.join(agents)} |")
     for use in (0.5, 1.0, 2.0):
         ratios = []
         for seed in range(count):
             settings = city(use, np.random.default_rng([seed, int(10 * use)]))
-            rows = alpsgym.evaluate("Routing", agents, oracle=oracle, gap=1e-3, **settings).rows
+            rows = alpsgym.evaluate("Routing", agents, 1, oracle=oracle, gap=1e-3, **settings).rows
             paid = np.array([row["cost"] for row in rows])
             ratios.append(paid / paid[2:].min())
-        cells = [f"{each.mean():.2f}, {each.max():.2f}" for each in np.array(ratios).T]
+        cells = [f"{each.mean():.2f} ({each.max():.2f})" for each in np.array(ratios).T]
         print(f"| {use} | {' | '.join(cells)} |", flush=True)
 
 

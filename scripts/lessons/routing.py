@@ -21,7 +21,7 @@ from alpsgym.envs.routing.env import Routing
 env = Routing(network="trap", oracle="optimal", render_mode="rgb_array")
 observation, _ = env.reset(seed=0)
 while not env.done:
-    observation, reward, *_ = env.step(observation["marginal"])
+    observation, reward = env.step(observation["marginal"])[:2]
     print(f"{env.decisions()['path']:<12} adds {-reward:g}")
 scores = env.score()
 print(f"Greedy pays {scores['cost']:g}. The predicted paths cost {scores['prediction_cost']:g}.")

@@ -82,7 +82,7 @@ def test_the_trap():
 )
 def test_road_networks(data, name, least):
     agents = ["guarded", "greedy", "follow"]
-    rows = alpsgym.evaluate("Routing", agents, oracle="rounded", **road(data, name)).rows
+    rows = alpsgym.evaluate("Routing", agents, 1, oracle="rounded", **road(data, name)).rows
     assert 0.999 * least <= rows[0]["benchmark"] <= least and rows[0]["benchmark_gap"] <= 1e-5
     assert rows[0]["cost"] <= 1.1 * min(rows[1]["cost"], rows[2]["cost"])
     assert all(row["bound"] is None for row in rows)

@@ -12,6 +12,7 @@ from . import terminal
 
 MAX_RANKINGS = 6
 """With more cases than this, only the scorecards are printed."""
+MIN_SCORECARD = 4
 
 
 def sweep_command(
@@ -62,11 +63,11 @@ def sweep_command(
 
 def _print_rankings(outcome: Outcome) -> None:
     contests = [contest for contest in outcome.contests if contest.tallies]
-    brief = len(contests) > MAX_RANKINGS or len({contest.env for contest in contests}) > 2
-    tables = scorecards(contests).items() if brief else [(c.title, c.table()) for c in contests]
-    for title, lines in tables:
-        terminal.out.print(" ".join(filter(str.isprintable, title.split())), style="bold")
+    tables = {c.title: c.table() for c in contests} if len(contests) <= MAX_RANKINGS else {}
+    cards = scorecards(contests) if len(contests) >= MIN_SCORECARD else {}
+    for title, lines in (tables | cards).items():
+        terminal.out.print("".join(filter(str.isprintable, title)), style="bold")
         terminal.print_table(lines, left=[1])
         terminal.out.print()
-    if brief:
+    if cards:
         terminal.out.print(SCORECARD_KEY)

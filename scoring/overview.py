@@ -19,7 +19,7 @@ def overview(rows: Sequence[Row]) -> "Figure":
     from matplotlib.figure import Figure
 
     cases = Study(rows).cases
-    shown, looks = cases[:MAX_CASES], canvas.Looks(cases[:MAX_CASES])
+    shown = cases[:MAX_CASES]
     with house_style():
         plot = Figure(figsize=(11, 4 * max(len(shown), 1)), dpi=120, layout="constrained")
         if len(cases) > len(shown):
@@ -27,6 +27,7 @@ def overview(rows: Sequence[Row]) -> "Figure":
         panels = plot.subfigures(max(len(shown), 1), squeeze=False)[:, 0]
         for case, panel in zip(shown, panels):
             panel.suptitle(short(case.title, 100), x=0.01, ha="left", fontweight="bold")
+            looks = canvas.Looks(other for other in shown if other.env == case.env)
             totals, growth = panel.subplots(1, 2, width_ratios=(2, 3))
             episodes.totals(totals, case, looks)
             totals.set_title("Mean, with its 95% interval")

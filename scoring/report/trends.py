@@ -115,7 +115,8 @@ def trend(axes: "Axes", key: str, cases: Sequence[Case], looks: Looks) -> Key:
             canvas.whiskers(axes, x, spans, colour, place - (len(agents) - 1) / 2)
         if field == "regret":
             proven = np.array([entry.mean("bound") for entry in own.values()], np.float64)
-            axes.plot(x, proven, color=colour, **canvas.BOUND_MARK | {"ls": ":", "lw": 0.8})
+            axes.plot(x, proven, ":", color=colour, linewidth=0.8)
+            axes.plot(x, proven, color=colour, **canvas.BOUND_MARK)
             bounds += proven[np.isfinite(proven)].tolist()
     top = _fit_trend(axes, heights, bounds, powers)
     for index, ((line, text), y) in enumerate(zip(legend, heights)):

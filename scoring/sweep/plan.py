@@ -126,6 +126,7 @@ class Plan:
         self._tally: dict[tuple[Case, int], Tally] = {}
         self._names: set[tuple[str, str]] = set()
         self._spool = tempfile.SpooledTemporaryFile(MEMORY_BYTES)  # noqa: SIM115
+        self._recalled: tuple[object, Hashable] = None, None
         self._packer = Packer()
         self._contents: dict[bytes, bytes] = {}
 
@@ -213,7 +214,10 @@ class Plan:
         """Take note of a row from an earlier sweep. Refuse a failure that will be tried again."""
         if row.get("failure") is not None:
             return (row["env"], row["agent"]) not in self._names
-        for case, index in self._places.get((case_key(row), _agent_key(row)), ()):
+        label = row["env"], row["settings"], row.get("env_source")
+        if label != self._recalled[0]:  # Rows come in long stretches of one case.
+            self._recalled = label, case_key(row)
+        for case, index in self._places.get((self._recalled[1], _agent_key(row)), ()):
             if case.strike(row["seed"], index):
                 self._tally[case, index].add(row)
         return True

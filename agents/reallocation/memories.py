@@ -120,7 +120,7 @@ class Failures(Memory):
     def _cover(self, upper: Integers) -> None:
         """Make the tables again at the stations that could outgrow them."""
         sizes = upper + 1 + HEADROOM
-        checks.cells("the stations' tables of failures", int((sizes**2).sum()))
+        checks.cells("the stations' tables of failures", 2, int((sizes**2).sum()))
         for station, (top, size) in enumerate(zip(upper.tolist(), sizes.tolist())):
             if top >= len(self._sums[station][0]):
                 self._sums[station] = np.zeros((2, size, size))

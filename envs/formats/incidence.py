@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
-from ...solvers.covering.arrays import Floats, Ints, offsets
+from ...solvers.covering.arrays import LARGEST, Floats, Ints, offsets
 from ...solvers.covering.constraints import Constraints
 
 Names = Sequence[str] | range
@@ -37,7 +37,7 @@ def gather(
     `place` says where a constraint stands, for the message if nothing can cover it.
     """
     kept = np.sort(np.unique(rows * shape[1] + members, return_index=True)[1])
-    kept = kept[coefficients[kept] > 1e-100]
+    kept = kept[coefficients[kept] >= 1 / LARGEST]
     kept = kept[np.argsort(rows[kept], kind="stable")]
     starts = offsets(np.bincount(rows[kept], minlength=shape[0]))
     constraints = Constraints(shape[1], starts, members[kept], coefficients[kept])

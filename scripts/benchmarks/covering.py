@@ -124,12 +124,10 @@ def guarded() -> None:
     print("file", "noise", *agents, "guarded over the better of the two", sep=" | ")
     for name in ("scp41", "scp61", "scpa1"):
         for noise in (0, 0.25, 0.5, 0.75, 1):
-            settings = {
-                "data": DATA / "setcover" / f"{name}.txt",
-                "oracle": "noisy",
-                "noise": noise,
-            }
-            frame = alpsgym.evaluate("SetCover", agents, seeds=10, **settings).frame()
+            path = DATA / "setcover" / f"{name}.txt"
+            frame = alpsgym.evaluate(
+                "SetCover", agents, seeds=10, data=path, oracle="noisy", noise=noise
+            ).frame()
             means = frame.groupby("agent")["cost"].mean()[agents].to_numpy()
             ratio = f"{means[3] / means[1:3].min():.3f}"
             print(name, noise, *(f"{mean:.1f}" for mean in means), ratio, sep=" | ", flush=True)

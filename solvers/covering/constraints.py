@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..jit import kernel
-from .arrays import Flags, Floats, Ints, offsets, owners, sparse
+from .arrays import LARGEST, Flags, Floats, Ints, offsets, owners, sparse
 
 SLACK = 1e-9
 """A constraint holds when its left side is within this of 1."""
@@ -28,6 +28,8 @@ class Constraints:
         if isinstance(matrix, Constraints):
             return matrix
         rows = sparse(name, matrix)
+        rows.data[rows.data < 1 / LARGEST] = 0
+        rows.eliminate_zeros()
         starts, members = rows.indptr.astype(np.int64), rows.indices.astype(np.int64)
         found = cls(rows.shape[1], starts, members, rows.data)
         if fault := found.hopeless():

@@ -79,6 +79,11 @@ def test_data_in_memory(source):
     assert found.costs.tolist() == COSTS
 
 
+def test_a_coefficient_too_small_for_the_solver_is_zero():
+    for source in ([[1e-200, 1]], np.array([[1e-200, 1]])):
+        assert read_cover(source).constraints.members.tolist() == [1]
+
+
 def test_a_dominating_set_covers_closed_neighbourhoods(read):
     matrix = read("p ds 4 2\n1 2\n2 3\n").constraints.matrix().toarray()
     assert matrix.tolist() == [[1, 1, 0, 0], [1, 1, 1, 0], [0, 1, 1, 0], [0, 0, 0, 1]]

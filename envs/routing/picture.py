@@ -159,7 +159,8 @@ def _draw_costs(axes: "Axes", scene: Scene) -> None:
     if scene.followed is not None:
         steps = list(scene.spent)
         axes.plot(steps, scene.followed[steps], "--", color=GREEN, label="as predicted")
-        axes.legend(loc="lower right", fontsize=9)
+        late = 3 * scene.t > 2 * scene.setting.horizon
+        axes.legend(loc="upper left" if late else "lower right", fontsize=8, handlelength=1.4)
     axes.set(title="Cost so far", xlabel="requests", xlim=(0, scene.setting.horizon))
     axes.set_ylim(0, None if scene.spent[scene.t] else 1)
     axes.locator_params("x", nbins=4, integer=True)

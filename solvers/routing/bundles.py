@@ -85,9 +85,7 @@ def extend(bundle: Bundle, targets: Ints, tails: Ints, via: Ints) -> Bundle:
 
 
 @kernel
-def _step(
-    terms: Floats, load: Floats, floor: float, moved: Ints, sign: Ints, count: int, most: float
-) -> float:
+def _step(terms: Floats, load: Floats, floor: float, moved: Ints, sign: Ints, most: float) -> float:
     """About the best amount, up to `most`, by which to change the `moved` arcs' loads by `sign`.
 
     Newton's method, kept inside a bracket of the root.
@@ -95,8 +93,7 @@ def _step(
     low, high, step, enough = 0.0, np.inf, 0.0, 0.0
     for attempt in range(40):
         slope = curve = 0.0
-        for place in range(count):
-            arc = moved[place]
+        for arc in moved:
             one, two = _slopes(terms, arc, max(load[arc] + sign[arc] * step, floor))
             slope, curve = slope + sign[arc] * one, curve + two
         if attempt == 0:
@@ -147,7 +144,7 @@ def balance(
                         moved[count] = arcs[place]
                         count += 1
             most = share[p] * volumes[k]
-            step = _step(terms, load, floor, moved, sign, count, most)
+            step = _step(terms, load, floor, moved[:count], sign, most)
             part = share[p] if step == most else min(step / volumes[k], share[p])
             share[p], share[best] = share[p] - part, share[best] + part
             for place in range(count):

@@ -9,7 +9,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
 from functools import partial
 from types import ModuleType
@@ -144,12 +144,12 @@ class Cluster(Crew):
 
     def lanes(self) -> Sequence[Hashable]:
         if self._client.status != "running":
-            raise InputError(f"lost the scheduler at {self._address}.")
+            raise self._lost()
         if time.monotonic() - self._asked > 2:
             try:
                 self._workers = list(self._client.nthreads())
             except OSError:
-                raise InputError(f"lost the scheduler at {self._address}.") from None
+                raise self._lost() from None
             if not self._workers and self._asked < 0:
                 logging.getLogger("alpsgym").info("Waiting for a worker to join %s", self._address)
             self._asked = time.monotonic()
@@ -165,10 +165,21 @@ class Cluster(Crew):
         return future
 
     def revive(self, lane: Hashable, error: BaseException) -> bool:
+        if isinstance(error, CancelledError):  # As all calls are when the connection breaks.
+            raise self._lost()
         return isinstance(error, self._death)
 
+    def _lost(self) -> InputError:
+        return InputError(f"lost the scheduler at {self._address}.")
+
     def close(self) -> None:
-        self._client.close()
+        # A client that is trying to reconnect logs a long traceback when it is closed.
+        logger = logging.getLogger("distributed.client")
+        was, logger.disabled = logger.disabled, True
+        try:
+            self._client.close()
+        finally:
+            logger.disabled = was
 
 
 def cores() -> int:

@@ -15,6 +15,7 @@ from ...envs.reallocation.setting import (
     WorkloadSetting,
 )
 from ...envs.setting import Observation
+from ...solvers.jit import kernel
 from ...solvers.reallocation import failure_table, minimize_within, reallocate_docks
 
 TIE = 1e-6
@@ -98,8 +99,7 @@ class Failures(Memory):
         sums = self._sums[station]
         for kind, keep, events, starts in days if sums.size else ():
             table = failure_table(events[starts[station] : starts[station + 1]], len(sums[0]) - 1)
-            sums *= keep
-            sums[kind] += np.where(table < np.inf, table, 0)
+            _accumulate(sums, keep, kind, table)
 
     def plan(
         self, observation: Observation, blend: Floats, today: Floats | None = None
@@ -110,11 +110,10 @@ class Failures(Memory):
         upper = np.clip(useful, docks, np.minimum(setting.upper, docks + setting.moves))
         self._cover(upper)
         limits = setting.fleet, setting.lower, upper
-        tables = self._tables(blend, upper)
-        moves = reallocate_docks(tables, docks, setting.moves, *limits).moves
-        best = reallocate_docks(self._roomy(tables), docks, moves, *limits)
+        moves = reallocate_docks(self._tables(blend, upper, 0), docks, setting.moves, *limits).moves
+        best = reallocate_docks(self._tables(blend, upper, TIE), docks, moves, *limits)
         if today is not None:
-            best = reallocate_docks(self._roomy(self._tables(today, upper)), best.docks, 0, *limits)
+            best = reallocate_docks(self._tables(today, upper, TIE), best.docks, 0, *limits)
         return np.append(best.docks, best.bikes)
 
     def _cover(self, upper: Integers) -> None:
@@ -126,20 +125,34 @@ class Failures(Memory):
                 self._sums[station] = np.zeros((2, size, size))
                 self._count(station, self._days)
 
-    def _tables(self, blend: Floats, upper: Integers) -> list[Floats]:
-        first, second = blend / (blend @ self.weights)
-        return [
-            first * sums[0, :size, :size] + second * sums[1, :size, :size]
-            for sums, size in zip(self._sums, (upper + 1).tolist())
-        ]
-
-    def _roomy(self, tables: list[Floats]) -> list[Floats]:
-        """Add a slight cost for few empty docks and few bikes, the more so at a busy station."""
-        tight = TIE / np.arange(1, max(map(len, tables)) + 1)
-        traffic = 1 + self._traffic.T / self.weights.sum()
-        for table, (returns, rentals) in zip(tables, traffic.tolist()):
-            table += returns * tight[: len(table), None] + rentals * tight[: len(table)]
+    def _tables(self, blend: Floats, upper: Integers, tie: float) -> list[Floats]:
+        """With `tie`, few empty docks or bikes cost a little, the more so at a busy station."""
+        first, second = (blend / (blend @ self.weights)).tolist()
+        traffic = tie * (1 + self._traffic.T / self.weights.sum())
+        tables = [np.empty((size, size)) for size in (upper + 1).tolist()]
+        for table, sums, (returns, rentals) in zip(tables, self._sums, traffic.tolist()):
+            _blend(sums, first, second, returns, rentals, table)
         return tables
+
+
+@kernel
+def _accumulate(sums: Floats, keep: float, kind: int, table: Floats) -> None:
+    for empty in range(len(table)):
+        for bikes in range(len(table) - empty):
+            sums[0, empty, bikes] *= keep
+            sums[1, empty, bikes] *= keep
+            sums[kind, empty, bikes] += table[empty, bikes]
+
+
+@kernel
+def _blend(
+    sums: Floats, first: float, second: float, returns: float, rentals: float, table: Floats
+) -> None:
+    """Fill the entries for fewer docks than `table` has rows. The solver reads no others."""
+    for empty in range(len(table)):
+        for bikes in range(len(table) - empty):
+            mean = first * sums[0, empty, bikes] + second * sums[1, empty, bikes]
+            table[empty, bikes] = mean + (returns / (empty + 1) + rentals / (bikes + 1))
 
 
 def interleaved(counts: Integers) -> NDArray[np.int8]:

@@ -117,6 +117,6 @@ def _fit_growth(axes: "Axes", curves: list[Curve], bounds: list[float]) -> float
     high = max([high, *(bound for bound in bounds if bound - low <= 4 * (high - low))])
     pad = (high - low) * 0.06 or 1.0
     axes.set(xlim=(0, last * 1.03), ylim=(low - pad if low else 0, high + pad))
-    if last <= 5:
-        axes.set_xticks(range(int(last) + 1))
+    if last < 20:  # Steps are whole.
+        axes.set_xticks(range(0, int(last) + 1, int(last) // 7 + 1))
     return high + pad

@@ -261,6 +261,8 @@ def _number(axes: "Axes", line: Sequence[tuple[Entry, float, float]], colour: st
     """Write η beside each point that is not on top of the last one numbered."""
     axes.autoscale_view()
     last = np.full(2, np.inf)
+    rising = (line[-1][1] - line[0][1]) * (line[-1][2] - line[0][2]) > 0
+    offset = (6, -9 if rising else 3)  # Clear of the line.
     for entry, x, y in line:
         place = (axes.transScale + axes.transLimits).transform((x, y))
         if np.abs(place - last).max() > 0.06:

@@ -270,7 +270,7 @@ def _number(axes: "Axes", line: Sequence[tuple[Entry, float, float]], colour: st
             axes.annotate(
                 f"η = {_eta(entry):g}",
                 (x, y),
-                (6, 2),
+                offset,
                 textcoords="offset points",
                 color=colour,
                 size=8,

@@ -18,8 +18,8 @@ COPIES, EPISODES, NOISE, RATE = 256, 30, 0.3, 0.05
 def main() -> None:
     rng = np.random.default_rng(0)
     envs = NormalizedVector(gymnasium.make_vec("alpsgym/Experts-v0", COPIES, **SETTINGS))
-    weights = np.zeros((envs.single_observation_space.shape[0], SETTINGS["n"]))
-    envs.reset(seed=1_000_000)  # Scoring uses the seeds from 0.
+    features, _ = envs.reset(seed=1_000_000)  # Scoring uses the seeds from 0.
+    weights = np.zeros((features.shape[1], SETTINGS["n"]))
     for episode in range(EPISODES):
         features, _ = envs.reset()
         gradient, total = np.zeros_like(weights), 0.0

@@ -48,6 +48,8 @@ class Normalized(gymnasium.Wrapper[Unit, Unit, Any, Any], RecordConstructorArgs)
     divided by `reward_scale`; `score()` stays in the environment's own units.
     """
 
+    env: gymnasium.Env[Any, Any]
+
     def __init__(self, env: gymnasium.Env[Any, Any]) -> None:
         if isinstance(env, VectorEnv):
             raise InputError("for a vector environment use NormalizedVector.")

@@ -14,7 +14,7 @@ PARTS_OF_DAY = 8
 def _shared(wishes: Floats, count: Floats) -> Floats:
     """`count` whole units, at most the wishes' sum, in proportion to them."""
     running = wishes.cumsum(axis=-1)
-    portions = np.floor(running * count / np.maximum(running[..., -1:], 1))
+    portions: Floats = np.floor(running * count / np.maximum(running[..., -1:], 1))
     return np.diff(portions, axis=-1, prepend=0)
 
 

@@ -34,7 +34,7 @@ class Routing(Scaling):
     def action(self, unit: Floats, observation: Observation) -> Floats:
         weights: Floats = observation["marginal"] * DISCOUNT**-unit
         # A power of two brings them into [0, 1] without making or breaking a tie.
-        return np.ldexp(weights, -np.frexp(weights.max(axis=-1, keepdims=True))[1])
+        return np.asarray(np.ldexp(weights, -np.frexp(weights.max(axis=-1, keepdims=True))[1]))
 
     def prediction(self, unit: Floats, observation: Observation) -> Floats:
         return np.maximum(unit, 0)

@@ -19,7 +19,7 @@ DISCOUNT = 20.0
 def squash(values: Floats, centre: ArrayLike, scale: ArrayLike) -> Floats:
     """Map the line into (−1, 1), keeping detail within a few `scale` of `centre`."""
     offset: Floats = values - np.asarray(centre)
-    return offset / (np.abs(offset) + np.asarray(scale))
+    return np.asarray(offset / (np.abs(offset) + np.asarray(scale)))
 
 
 def one_hot(index: NDArray[Any], count: int) -> Floats:

@@ -23,7 +23,7 @@ PARENT = np.append(N + np.arange(2 * N - 2) // 2, -1)
 MEMBERS = sparse.vstack(
     [sparse.kron(sparse.eye(N >> h), np.ones((1, 1 << h))) for h in range(N.bit_length())]
 ).tocsr()
-_rng, _sizes = np.random.default_rng(0), MEMBERS @ np.ones(N)
+_rng, _sizes = np.random.default_rng(0), np.asarray(MEMBERS @ np.ones(N))
 WEIGHTS = np.maximum(MEMBERS @ np.arange(1, N + 1) + SIGMA * _rng.normal(size=2 * N - 1), 1)
 LOWER = np.minimum(_sizes + _rng.integers(0, 51, 2 * N - 1), _sizes * TOTAL / N).astype(np.int64)
 
@@ -108,7 +108,7 @@ def flow() -> NDArray[np.int64]:
     solver.set_nodes_supplies(np.arange(N), supply.astype(np.int64))
     if solver.solve() != solver.OPTIMAL:
         raise RuntimeError("OR-Tools found no flow")
-    return (LOWER[:N] + np.bincount(node, solver.flows(arcs))[:N]).astype(np.int64)
+    return np.asarray(LOWER[:N] + np.bincount(node, solver.flows(arcs))[:N], np.int64)
 
 
 def compile_twin(compiler: str) -> Callable[[], tuple[int, NDArray[np.int64]]]:

@@ -13,7 +13,7 @@ from ...errors import InputError
 from .cells import TOTAL_NAMES, factorize, key, keys, kind, loose
 from .files import doubt
 from .options import Reading
-from .periods import counting_order, time_order
+from .periods import counting_order, is_period, time_order
 from .roles import Names, Roles, period_codes
 from .tables import Table, read_table
 
@@ -68,12 +68,12 @@ def read_matrix(
         matrix = _wide(table, roles, numbers, noun)
     else:
         matrix = _long(table, roles.periods, roles.task, numbers[:, 0], absent)
+        matrix = _without_total_column(matrix, table.name)
         table.notes.append(f"long, with values from {shown(table.names[roles.values[0]])}")
     if roles.periods:
         table.notes.append(
             f"periods from {', '.join(shown(table.names[at]) for at in roles.periods)}"
         )
-    matrix = _without_total_column(matrix, table.name)
     table.log(f"{len(matrix.rows):,} periods × {len(matrix.columns):,} {noun}s")
     return matrix
 
@@ -131,7 +131,9 @@ def _wide(table: Table, roles: Roles, values: NDArray[np.float64], noun: str) ->
         doubt(f"{table.place(len(rows) - 1)} is the sum of the rows above. {fate}.")
         if roles.periods:
             values, rows = values[:-1], rows[:-1]
-    if roles.periods and kind(rows[0]) != "date" and all(kind(name) == "date" for name in names):
+    kept = _without_total_column(Matrix(values, rows, names), table.name)
+    values, names = kept.values, kept.columns
+    if _lies_sideways(table, roles, rows, names, noun):
         table.notes.append("periods in columns")
         values, rows, names, roles.periods = values.T, names, rows, []
     if len(set(names)) < len(names):
@@ -149,6 +151,19 @@ def _wide(table: Table, roles: Roles, values: NDArray[np.float64], noun: str) ->
             "If this is a long table, set value= and task=."
         )
     return Matrix(np.ascontiguousarray(values[order]), [rows[row] for row in order], names)
+
+
+def _lies_sideways(
+    table: Table, roles: Roles, rows: list[str], names: list[str], noun: str
+) -> bool:
+    """Whether a wide table has a row for each task, and its periods in the columns."""
+    if not roles.periods or kind(rows[0]) == "date":
+        return False
+    if all(kind(name) == "date" for name in names):
+        return True
+    if not roles.guessed or not table.headed or is_period(rows[0]):
+        return False
+    return all(map(is_period, names)) or key(table.names[roles.periods[0]]) in (noun, f"{noun}s")
 
 
 def _ends_in_sums(values: NDArray[np.float64]) -> bool:

@@ -12,6 +12,20 @@ from .dates import AmbiguousDates, parse_times
 from .files import doubt
 from .table import Table
 
+_PERIOD = re.compile(
+    r"(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?"
+    r"|(?:jan(?:uary)?|feb(?:ruary)?|mar(?:ch)?|apr(?:il)?|may|june?|july?|aug(?:ust)?"
+    r"|sep(?:t|tember)?|oct(?:ober)?|nov(?:ember)?|dec(?:ember)?)\.?"
+    r"|(?:day|week|wk|month|quarter|year|hour|period|round|step)[ _-]?\d+"
+    r"|(?:\d{4}[ -]?)?(?:q[1-4]|w\d\d)(?:[ -]\d{4})?",
+    re.I,
+)
+
+
+def is_period(label: str) -> bool:
+    """Whether this is a date, or a name such as `Mon`, `March`, `Week 3` or `Q1 2024`."""
+    return kind(label) == "date" or bool(_PERIOD.fullmatch(label))
+
 
 def counting_order(labels: list[str]) -> NDArray[np.intp] | None:
     """The order of labels that differ only in numbers: `9`, `10`, or `week 9`, `week 10`."""

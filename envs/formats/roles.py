@@ -38,6 +38,7 @@ class Roles:
         periods: the columns that together label a period; there may be none.
         task: the column that names the task in a long table, and `None` in a wide one.
         values: the columns of numbers.
+        guessed: whether the periods are a first column of text, for want of anything better.
     """
 
     def __init__(self, table: Table, value: str | None, period: Names, task: str | None) -> None:
@@ -48,6 +49,7 @@ class Roles:
         self._free = [at for at in range(len(table.names)) if at not in (self.task, chosen)]
         blank = self._claim([at for at in self._free if self._is_blank(at)])
         long = chosen is not None or task is not None
+        self.guessed = False
         self.periods = self._find_periods(long) if period is None else self._named(period)
         if self.task is None:
             self.task = self._find_task(long)
@@ -117,6 +119,7 @@ class Roles:
             rest = [at for at in self._free if at != self.task]
             return self._claim(rest) if long and len(rest) == 1 else []
         if self._is_text(first) or (long and len(self._free) == 1 + (self.task is None)):
+            self.guessed = self._is_text(first)
             return self._claim([first])
         may_count = table.headed and len(table) >= 8 and len(self._free) > 1 and not counters
         if may_count and self._steps(first) == {1}:

@@ -1,6 +1,7 @@
 """Periods × named columns of numbers, from a wide or a long table: demand, losses and the like."""
 
 import itertools
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -19,7 +20,8 @@ from .tables import Table, read_table
 
 __all__ = ["Matrix", "Names", "read_matrix"]
 
-_SUMMARY_NAMES = keys("average avg mean median minimum maximum")
+_MEAN_NAMES = keys("average avg mean")
+_SUMMARY_NAMES = _MEAN_NAMES | keys("median minimum maximum")
 
 
 @dataclass(frozen=True)
@@ -68,7 +70,7 @@ def read_matrix(
         matrix = _wide(table, roles, numbers, noun)
     else:
         matrix = _long(table, roles.periods, roles.task, numbers[:, 0], absent)
-        matrix = _without_total_column(matrix, table.name)
+        matrix = _without_summaries(matrix, table.name, noun)
         table.notes.append(f"long, with values from {shown(table.names[roles.values[0]])}")
     if roles.periods:
         table.notes.append(
@@ -99,17 +101,28 @@ def _without_totals(table: Table, periods: list[int]) -> Table:
     return table.take(~totals[codes])
 
 
-def _without_total_column(matrix: Matrix, name: str) -> Matrix:
-    for position, column in enumerate(matrix.columns):
-        if len(matrix.columns) > 2 and key(column) in TOTAL_NAMES | {"all"}:
-            rest = np.delete(matrix.values, position, axis=1)
-            with np.errstate(all="ignore"):
-                sums = np.allclose(rest.sum(axis=1), matrix.values[:, position], rtol=1e-2)
-            if sums:
-                doubt(f"{name}: {shown(column)} is the sum of the others, and is left out.")
-                return Matrix(rest, matrix.rows, [c for c in matrix.columns if c != column])
-            doubt(f"{name}: {shown(column)} is not the sum of the others, so it is kept as data.")
-    return matrix
+def _without_summaries(matrix: Matrix, name: str, noun: str) -> Matrix:
+    """Drop the columns that are called a total or an average of the others, and are."""
+    words = [keys(re.split(r"[\W_]+", column)) | {key(column)} for column in matrix.columns]
+    totals = [bool(each & TOTAL_NAMES) or each == {"all"} for each in words]
+    # The average of several experts is one more expert.
+    means = [noun != "expert" and bool(each & _MEAN_NAMES) for each in words]
+    named = np.logical_or(totals, means)
+    if not named.any() or len(named) - named.sum() < 2:
+        return matrix
+    kept = np.ones(len(named), dtype=bool)
+    with np.errstate(all="ignore"):
+        sums = matrix.values[:, ~named].sum(axis=1)
+        for at in np.flatnonzero(named).tolist():
+            column = matrix.columns[at]
+            what, count = ("sum", 1) if totals[at] else ("mean", len(named) - named.sum())
+            if np.allclose(sums / count, matrix.values[:, at], rtol=1e-2, atol=0):
+                doubt(f"{name}: {shown(column)} is the {what} of the others, and is left out.")
+                kept[at] = False
+            elif key(column) in TOTAL_NAMES | {"all"}:
+                doubt(f"{name}: {shown(column)} is not the sum of the others, so it is kept.")
+    columns = list(itertools.compress(matrix.columns, kept))
+    return Matrix(matrix.values.compress(kept, axis=1), matrix.rows, columns)
 
 
 def _wide(table: Table, roles: Roles, values: NDArray[np.float64], noun: str) -> Matrix:
@@ -131,7 +144,7 @@ def _wide(table: Table, roles: Roles, values: NDArray[np.float64], noun: str) ->
         doubt(f"{table.place(len(rows) - 1)} is the sum of the rows above. {fate}.")
         if roles.periods:
             values, rows = values[:-1], rows[:-1]
-    kept = _without_total_column(Matrix(values, rows, names), table.name)
+    kept = _without_summaries(Matrix(values, rows, names), table.name, noun)
     values, names = kept.values, kept.columns
     if _lies_sideways(table, roles, rows, names, noun):
         table.notes.append("periods in columns")

@@ -90,6 +90,8 @@ def test_a_long_table_may_come_in_any_order(saved, periods):
         (WIDE + "Total,14,14\n", "totals"),
         (WIDE + ",14,14\n", "sum of the rows"),
         (WIDE.replace("2024-01-03", "Subtotal,7,10\n2024-01-03"), "line 4: rows of totals"),
+        ("a,b,Total hours\n5,1,6\n2,9,11\n7,4,11\n", "'Total hours' is the sum"),
+        ("a,b,Sum,Average\n5,1,6,3\n2,9,11,5.5\n7,4,11,5.5\n", "is the (sum|mean)"),
         ("a,b,Total\n5,1,6\n2,9,11\n7,4,11\n", "'Total' is the sum"),
         ("shop,Jan,Feb,Mar,Total\na,5,2,7,14\nb,1,9,4,14\n", "'Total' is the sum"),
         ("date,a,b\n2024-01-03,7,4\n2024-01-02,2,9\n2024-01-01,5,1\n", "sorted"),
@@ -235,3 +237,8 @@ def test_bad_groups(saved, rows, message):
 def test_a_long_chain_of_groups():
     chain = {"a": "g0"} | {f"g{level}": f"g{level + 1}" for level in range(3000)}
     assert read_groups(chain, ["a"]).parent.tolist() == [*range(1, 3003), -1]
+
+
+def test_a_name_alone_does_not_make_a_summary(saved):
+    assert len(read_demand(saved("a,b,Total Wine\n5,1,2\n2,9,3\n")).tasks) == 3
+    assert len(read_matrix(saved("a,b,mean\n5,1,3\n2,8,5\n"), noun="expert").columns) == 3

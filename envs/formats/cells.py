@@ -76,7 +76,9 @@ CALENDAR_NAMES = keys(
     "date datetime timestamp time period day hour minute week month quarter year weekday timestep "
     "datum fecha jour heure semaine mois stunde woche monat jahr hora semana"
 )
-PERIOD_NAMES = CALENDAR_NAMES | keys("t ds dt dow step round interval slot tag dia")
+PERIOD_NAMES = CALENDAR_NAMES | keys(
+    "t ds dt dow wk yr step round interval slot epoch episode iteration iter tag dia"
+)
 TOTAL_NAMES = keys(
     "total totals grandtotal subtotal sum summe gesamt gesamtergebnis totaal totale totalt suma "
     "somme totalgeneral итого 合計 合计"

@@ -50,6 +50,7 @@ class Roles:
         blank = self._claim([at for at in self._free if self._is_blank(at)])
         long = chosen is not None or task is not None
         self.guessed = False
+        self._clocks: list[int] = []
         self.periods = self._find_periods(long) if period is None else self._named(period)
         if self.task is None:
             self.task = self._find_task(long)
@@ -111,6 +112,7 @@ class Roles:
         for position in sorted(set(found) - set(dates))[:8]:
             if not periods or self._distinct([*periods, position]) > self._distinct(periods):
                 periods.append(position)
+        self._clocks = [at for at in found if at not in periods and self._is_clock(at)]
         if periods or not self._free:
             return periods or counters
         table, first = self._table, self._free[0]
@@ -209,7 +211,8 @@ class Roles:
                 f"{name} has no column of numbers. Check its first rows, or set separator= "
                 "if its columns run together."
             )
-        for dropped, reason in ((blank, "empty"), (notes, "text")):
+        clocks = [at for at in self._clocks if key(self._table.names[at]) not in PERIOD_NAMES]
+        for dropped, reason in ((blank, "empty"), (notes, "text"), (clocks, "time")):
             if dropped:
                 doubt(f"{name}: {reason} columns are left out: {self._listed(dropped)}.")
         return self._free

@@ -1,5 +1,6 @@
 """Demand by period and task, and the groups that the tasks belong to."""
 
+import difflib
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -17,6 +18,8 @@ from .tables import Table, read_table
 
 _MEMBER = ("member", "child", "task", "item")
 _GROUP = ("group", "parent")
+_SPELLCHECKED = 300
+"""The most groups whose names are compared with one another."""
 
 
 @dataclass(frozen=True)
@@ -81,11 +84,40 @@ def read_groups(groups: object, tasks: Sequence[str], reading: Reading | None = 
                 f"{shown(nodes.names[group])}. Keep one; a group may be a member of the other."
             )
         parent[member] = group
-    _refuse_cycles(parent.tolist(), nodes.names, "groups" if table is None else table.name)
+    source = "groups" if table is None else table.name
+    _refuse_cycles(parent.tolist(), nodes.names, source)
+    if root - len(tasks) <= _SPELLCHECKED:
+        sizes = np.bincount(parent[:root], minlength=root)[len(tasks) : root]
+        _doubt_spelling(nodes.names[len(tasks) :], sizes.tolist(), source)
     if table is not None:
         grouped = int((parent[: len(tasks)] != root).sum())
         table.log(f"{root - len(tasks):,} groups over {grouped:,} of {len(tasks):,} tasks")
     return Groups(parent, [*nodes.names, "(all)"])
+
+
+def _doubt_spelling(groups: list[str], sizes: list[int], source: str) -> None:
+    """A slip in a group's name makes a new group of one member."""
+    for name in (name for name, size in zip(groups, sizes) if size == 1):
+        for other in groups:
+            if _is_slip(name, other):
+                doubt(
+                    f"{source}: {shown(name)}, with one member, and {shown(other)} are taken to "
+                    "be two groups. If they are one, spell them alike."
+                )
+                return
+
+
+def _is_slip(name: str, other: str) -> bool:
+    """Whether two names differ slightly in one word, unlike `Ward A` and `Ward B`."""
+    ours, theirs = (set(text[:200].casefold().split()) for text in (name, other))
+    if len(ours - theirs) != 1 or len(theirs - ours) != 1:
+        return False
+    one, two = ours ^ theirs
+    if not (one + two).isalpha() or min(len(one), len(two)) < 4:
+        return False
+    if len(one) == len(two) and one[:-1] == two[:-1]:  # `TeamA` and `TeamB`
+        return False
+    return difflib.SequenceMatcher(None, *sorted((one, two))).ratio() >= 0.8
 
 
 def _is_columns(groups: Mapping[object, object]) -> bool:
@@ -120,6 +152,14 @@ def _links_of_table(
         raise InputError(
             f"{table.name} needs two columns, member and group. Name them so in its first row."
         )
+    if group < member and columns[group][0]:  # Merged cells name a group in its first row alone.
+        for row, (name, within) in enumerate(zip(columns[member], columns[group])):
+            if not within and key(name) in known:
+                doubt(
+                    f"{table.place(row)}: {shown(name)} is taken to be in no group. If it "
+                    "belongs to the one above, name the group in every row."
+                )
+                break
     pairs = zip(table.text(member), columns[group])
     return table, [(table.place(row), *pair) for row, pair in enumerate(pairs)]
 

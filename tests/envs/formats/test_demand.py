@@ -244,3 +244,20 @@ def test_a_long_chain_of_groups():
 def test_a_name_alone_does_not_make_a_summary(saved):
     assert len(read_demand(saved("a,b,Total Wine\n5,1,2\n2,9,3\n")).tasks) == 3
     assert len(read_matrix(saved("a,b,mean\n5,1,3\n2,8,5\n"), noun="expert").columns) == 3
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("member,group\na,Kitchen\nb,Kitchn\nc,Kitchen\n", "'Kitchn', with one member, and 'Kit"),
+        ("group,member\nEast,a\n,b\nWest,c\n", "line 3: 'b' is taken to be in no group"),
+    ],
+)
+def test_doubtful_groups(saved, text, warning):
+    with pytest.warns(DataWarning, match=warning):
+        read_groups(saved(text), TASKS)
+
+
+@pytest.mark.parametrize("names", ["Ward A,Ward B", "TeamA,TeamB", "North,South", "floor1,floor12"])
+def test_groups_may_have_similar_names(names):
+    assert len(read_groups(dict(zip("ab", names.split(","))), TASKS).names) == 7

@@ -53,15 +53,28 @@ def add_loads(bundle: Bundle, volumes: Floats, load: Floats) -> None:
                 load[arcs[place]] += share[p] * volumes[k]
 
 
-@kernel
 def extend(bundle: Bundle, targets: Ints, tails: Ints, via: Ints) -> Bundle:
     """A new bundle without the unused paths, and with each target's path in the tree `via`."""
-    first, share, start, arcs = bundle
-    room = len(arcs)
+    paths, room = len(bundle[1]) + len(targets), len(bundle[3]) + _arcs_to(targets, tails, via)
+    first, share = np.empty(len(targets) + 1, np.int64), np.empty(paths)
+    start, arcs = np.empty(paths + 1, np.int64), np.empty(room, np.int64)
+    count = _fill((first, share, start, arcs), bundle, targets, tails, via)
+    return first, share[:count], start[: count + 1], arcs[: start[count]]
+
+
+@kernel
+def _arcs_to(targets: Ints, tails: Ints, via: Ints) -> int:
+    count = 0
     for target in targets:
-        room += len(trace(tails, via, target))
-    new_first, new_share = np.empty(len(first), np.int64), np.empty(len(share) + len(targets))
-    new_start, new_arcs = np.empty(len(new_share) + 1, np.int64), np.empty(room, np.int64)
+        count += len(trace(tails, via, target))
+    return count
+
+
+@kernel
+def _fill(new: Bundle, bundle: Bundle, targets: Ints, tails: Ints, via: Ints) -> int:
+    """Write the extended bundle into `new`, and return its number of paths."""
+    first, share, start, arcs = bundle
+    new_first, new_share, new_start, new_arcs = new
     count = end = new_first[0] = new_start[0] = 0
     for k in range(len(targets)):
         path, known = trace(tails, via, targets[k]), False
@@ -81,7 +94,7 @@ def extend(bundle: Bundle, targets: Ints, tails: Ints, via: Ints) -> Bundle:
             new_share[count], new_start[count + 1] = count == new_first[k], end
             count += 1
         new_first[k + 1] = count
-    return new_first, new_share[:count], new_start[: count + 1], new_arcs[:end]
+    return count
 
 
 @kernel

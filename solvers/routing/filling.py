@@ -25,10 +25,9 @@ def _times(marginal: Floats, predicted: Path, plain: float, favoured: float) -> 
 
 
 @kernel
-def _close_unfilled(times: Floats, marginal: Floats, end: float) -> Floats:
+def _close_unfilled(times: Floats, marginal: Floats, end: float) -> None:
     for arc in range(len(times)):
         times[arc] = marginal[arc] if times[arc] <= end else np.inf
-    return times
 
 
 def fill_arcs(
@@ -59,4 +58,5 @@ def fill_arcs(
     favoured = plain + (1 - eta) / max(len(advice), 1)
     times = _times(costs, advice, math.log1p(1 / plain), math.log1p(1 / favoured))
     end = network.bottleneck(times, source, target) * _TIE
-    return network.shortest_path(_close_unfilled(times, costs, end), source, target)
+    _close_unfilled(times, costs, end)
+    return network.shortest_path(times, source, target)

@@ -161,20 +161,26 @@ class CongestionNetwork:
         return bool(self._star[2][node])
 
     def _tree(self, weights: Floats, source: int) -> tuple[Floats, Ints]:
-        return search(*self._star, weights, source, -1, False)
+        distance = np.empty(self.n)
+        return distance, search(*self._star, weights, source, -1, False, distance)
+
+    def _shortest(
+        self, weights: Floats, source: int, target: int, worst: bool
+    ) -> tuple[Path, float]:
+        length = np.empty(1)
+        path = shortest(*self._star, self._tails, weights, source, target, worst, length)
+        return path, length.item()
 
     def _route(self, weights: Floats, source: int, target: int, worst: bool) -> tuple[Path, float]:
         if not (type(source) is type(target) is int and 0 <= source < self.n > target >= 0):
             source = checks.integer("source", source, 0, self.n - 1)
             target = checks.integer("target", target, 0, self.n - 1)
-        path, length = shortest(*self._star, self._tails, weights, source, target, worst)
+        path, length = self._shortest(weights, source, target, worst)
         if length == BAD_WEIGHT:
             at = int(np.argmin(weights >= 0))
             raise InputError(f"weights[{at}] is {weights[at]:g}; it must be 0 or more.")
         if length == NO_PATH:  # unless the sum of the weights overflowed
-            path, length = shortest(
-                *self._star, self._tails, weights / 2.0**32, source, target, worst
-            )
+            path, length = self._shortest(weights / 2.0**32, source, target, worst)
             if length == NO_PATH:
                 raise InputError(f"no path leads from node {source} to node {target}.")
         return path, length

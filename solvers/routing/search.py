@@ -48,12 +48,13 @@ def search(
     source: int,
     target: int,
     bottleneck: bool,
-) -> tuple[Floats, Ints]:
-    """Each node's distance and last arc, final for `target` or, if that is −1, for all.
+    distance: Floats,
+) -> Ints:
+    """Each node's last arc, and its `distance`: final for `target` or, if that is −1, for all.
 
     With `bottleneck`, a path is as long as its heaviest arc. No weight may be negative.
     """
-    distance, via = np.empty(len(through)), np.empty(len(through), np.int64)
+    via = np.empty(len(through), np.int64)
     for node in range(len(through)):
         distance[node], via[node] = np.inf, -1
     keys, nodes = np.empty(len(links) + 2), np.empty(len(links) + 2, np.uint32)
@@ -75,7 +76,7 @@ def search(
                 if through[head] or head == target:
                     size += _ONE
                     _push(keys, nodes, size, reach, head)
-    return distance, via
+    return via
 
 
 @kernel
@@ -100,12 +101,16 @@ def shortest(
     source: int,
     target: int,
     bottleneck: bool,
-) -> tuple[Path, float]:
-    """A shortest path and its length, or `NO_PATH`, or `BAD_WEIGHT`."""
+    length: Floats,
+) -> Path:
+    """A shortest path. `length[0]` becomes its length, or `NO_PATH`, or `BAD_WEIGHT`."""
     good = 0
     for arc in range(len(weights)):
         good += weights[arc] >= 0
     if good < len(weights):
-        return np.empty(0, np.int64), BAD_WEIGHT
-    distance, via = search(first, links, through, weights, source, target, bottleneck)
-    return trace(tails, via, target), distance[target] if distance[target] < np.inf else NO_PATH
+        length[0] = BAD_WEIGHT
+        return np.empty(0, np.int64)
+    distance = np.empty(len(through))
+    via = search(first, links, through, weights, source, target, bottleneck, distance)
+    length[0] = distance[target] if distance[target] < np.inf else NO_PATH
+    return trace(tails, via, target)

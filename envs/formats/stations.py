@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -62,12 +62,14 @@ def read_stations(
     station_id: str | None = None,
     capacity: str | None = None,
 ) -> Stations:
-    """Read a path, a parsed GBFS feed, a dict of id and docks, or anything that is a table.
+    """Read a path, a parsed GBFS feed, a dict or Series of docks by id, or anything that is a table.
 
     `station_id` and `capacity` name the columns or fields, where they cannot be told.
     """
     given = [str(name) for name in (station_id, capacity) if name is not None]
     table = _table(stations, reading or Reading(), (*given, *_IDS, *_NAMES, *_DOCKS))
+    if not table.headed and len(table.names) == 2 and not given:
+        table = replace(table, names=["station_id", "capacity"])
     sizes = _find(table, "capacity", capacity, _DOCKS, "the number of docks")
     first = _find(table, "station_id", station_id, _IDS + _NAMES, "the station's id")
     table, docks = _with_docks(table, sizes)
@@ -144,6 +146,8 @@ def _table(source: Any, reading: Reading, expect: tuple[str, ...]) -> Table:
         source = _records(source, name, expect)
     elif isinstance(source, Mapping) and all(map(np.isscalar, source.values())):
         source = {"station_id": list(source), "capacity": list(source.values())}
+    elif hasattr(source, "to_frame"):  # A Series of docks, by id.
+        source = {"station_id": list(source.index), "capacity": list(source)}
     return read_table(source, reading, expect=expect, name=name)
 
 

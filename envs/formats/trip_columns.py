@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from .tables import Table, read_table
 
 ENDS = ("start", "end")
 
+Times = NDArray[np.datetime64]
+
 _WORDS = {
     "start": "start, from, departure, origin, checkout, rental, trip start, rental start",
     "end": "end, stop, to, return, destination, arrival, trip stop, trip end, rental end",
@@ -26,12 +29,12 @@ _PATTERNS = {
     "time": "{} time, {} time local, {} datetime, {} timestamp, {} time ms",
     "date": "{} date, {} date local",
     "station": "{} station id, {} station number, {} station code, {} terminal, {} kiosk id",
-    "name": "{} station name, {} station, {} kiosk name",
+    "name": "{} station name, {} station, {} kiosk name, {} kiosk",
 }
 _PECULIAR = {
     "start_time": "started_at, 01 - Rental Details Local Start Time, departure, hora retiro",
     "end_time": "ended_at, 01 - Rental Details Local End Time, return, hora arribo",
-    "start_date": "fecha retiro",
+    "start_date": "fecha retiro, date, trip date",
     "end_date": "fecha arribo",
     "start_name": "origin",
     "end_name": "destination",
@@ -46,6 +49,13 @@ _ALIASES = {
     for end in ENDS
     for what, names in _PATTERNS.items()
 }
+_UNITS = {"seconds": (1, "seconds sec secs s"), "minutes": (60, "minutes min mins")}
+_DURATIONS = {
+    unit: [f"{stem} {word}" for stem in ("duration", "trip duration") for word in words.split()]
+    for unit, (_, words) in _UNITS.items()
+}
+"""A column of durations counts only if its name gives the unit."""
+_CLOCK = re.compile(r"\d\d?:\d\d[\d:.]* ?([ap]m)?", re.I)
 _SETTINGS = {"time": ("date", "when trips {}"), "station": ("name", "where trips {}")}
 """For each kind of setting, the other role that can stand in for it, and its meaning."""
 
@@ -80,7 +90,7 @@ def trip_tables(data: Any, reading: Reading, given: Mapping[str, object]) -> Ite
 
 
 def _read(source: object, reading: Reading, given: Mapping[str, object]) -> Table:
-    columns = _ALIASES | {role: [str(name)] for role, name in given.items()}
+    columns = _ALIASES | _DURATIONS | {role: [str(name)] for role, name in given.items()}
     try:
         table = read_table(source, reading, columns=columns, optional=columns)
     except InputError:  # Perhaps because it has none of the columns.
@@ -97,10 +107,10 @@ def _absent(table: Table, given: Mapping[str, object]) -> str | None:
     for what, (other, _) in _SETTINGS.items():
         for end in ENDS:
             role = f"{end}_{what}"
-            aliases = (
-                [given[role]] if role in given else _ALIASES[role] + _ALIASES[f"{end}_{other}"]
-            )
-            if not names & set(map(key, aliases)):
+            aliases = _ALIASES[role] + _ALIASES[f"{end}_{other}"]
+            if role == "end_time":
+                aliases += chain(*_DURATIONS.values())
+            if not names & set(map(key, [given[role]] if role in given else aliases)):
                 return role
     return None
 
@@ -117,24 +127,43 @@ def _require_columns(source: object, reading: Reading, given: Mapping[str, objec
             f"{table.name}: {role}= names an {unknown('column', given[role], table.names)}"
         )
     end, what = role.split("_")
+    other = " Or name a column duration_seconds or duration_minutes." if role == "end_time" else ""
     raise _Lacking(
         f"{table.name} has no column that is known to say {_SETTINGS[what][1].format(end)}. "
-        f"Set {role}= to one of {shown(table.names, 400)}."
+        f"Set {role}= to one of {shown(table.names, 400)}.{other}"
     )
 
 
-def times_of(table: Table, end: str) -> NDArray[np.datetime64]:
-    """When the trips start or end, or NaT. The date and the time of day may have a column each."""
-    clock, date = table.roles.get(f"{end}_time"), table.roles.get(f"{end}_date")
+def times_of(table: Table) -> Times:
+    """When the trips start and when they end, as two rows, with NaT where that is not known.
+
+    The date and the time of day may have a column each. An end that has no date is on the start's
+    day, or on the next if it would come first. With no end at all, a duration serves.
+    """
+    roles = table.roles
+    starts = _times(table, "start", roles.get("start_date"))
+    if not roles.keys() & {"end_time", "end_date"}:
+        return np.array([starts, starts + _durations(table)])
+    ends = _times(table, "end", roles.get("end_date", roles.get("start_date")))
+    if "end_date" not in roles and _is_clock(table, roles["end_time"]):
+        ends[ends < starts] += np.timedelta64(1, "D")
+    return np.array([starts, ends])
+
+
+def _is_clock(table: Table, column: int) -> bool:
+    """Whether the column holds times of day without dates."""
+    first = as_texts(table.cells[column][~table.empty(column)][:1]).tolist()
+    return bool(first and _CLOCK.fullmatch(first[0]))
+
+
+def _times(table: Table, end: str, date: int | None) -> Times:
+    clock = table.roles.get(f"{end}_time")
     column = table.roles[f"{end}_date" if clock is None else f"{end}_time"]
-    if clock is not None and date is not None:
-        hours = table.cells[clock]
-        first = as_texts(hours[~table.empty(clock)][:1]).tolist()
-        if first and re.fullmatch(r"\d\d?:\d\d[\d:.]* ?([ap]m)?", first[0], re.I):
-            joined = as_texts(table.cells[date]) + " " + as_texts(hours)
-            joined[table.empty(clock) | table.empty(date)] = ""
-            cells = [joined if at == date else each for at, each in enumerate(table.cells)]
-            table, column = replace(table, cells=cells), date
+    if clock is not None and date is not None and _is_clock(table, clock):
+        joined = as_texts(table.cells[date]) + " " + as_texts(table.cells[clock])
+        joined[table.empty(clock) | table.empty(date)] = ""
+        cells = [joined if at == date else each for at, each in enumerate(table.cells)]
+        table, column = replace(table, cells=cells), date
     times = table.times(column, missing=True)
     known = times[~np.isnat(times)]
     if len(known) > 1 and (known == known.astype("datetime64[D]")).all():
@@ -143,3 +172,11 @@ def times_of(table: Table, end: str) -> NDArray[np.datetime64]:
             f"day, so the trips have no order. Set {end}_time= to the column that has them."
         )
     return times
+
+
+def _durations(table: Table) -> NDArray[np.timedelta64]:
+    unit = next(unit for unit in _UNITS if unit in table.roles)
+    lengths = table.numbers(unit, missing=True)
+    table.require(~(np.abs(lengths) > 1e9), unit, "is too long for a trip. Correct it")
+    table.notes.append(f"ends from {shown(table.names[table.roles[unit]])}")
+    return np.rint(lengths * (_UNITS[unit][0] * 1e6)).astype("timedelta64[us]")

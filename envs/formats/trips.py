@@ -52,7 +52,7 @@ def read_trips(
     given = {role: name for role, name in (columns or {}).items() if name is not None}
     matcher, seen, parts = _Matcher(stations, given), dict[bytes, str](), []
     for table in trip_tables(data, reading or Reading(), given):
-        times = np.array([times_of(table, end) for end in ENDS])
+        times = times_of(table)
         places = matcher.match(table)
         digest = hashlib.sha256(times.tobytes() + places.tobytes()).digest()
         if digest in seen:

@@ -101,6 +101,32 @@ def test_date_and_time_in_columns_of_their_own(write):
         events(write(header.replace("Time", "Hour") + ROWS.replace(" ", ",")))
 
 
+@pytest.mark.parametrize("date", ["Date", "Start Date"])
+def test_an_end_without_a_date_may_fall_after_midnight(write, date):
+    header = f"{date},Start Time,End Time,From Station,To Station\n"
+    rows = "2024-03-13,23:50,00:20,x1,x2\n2024-03-14,17:00,17:05,x2,x1\n"
+    assert events(write(header + rows)) == [(1430, 0, -1), (1460, 1, 1), *EVENTS[2:]]
+
+
+def test_a_duration_with_its_unit_stands_in_for_the_end(write):
+    text = "Checkout Date,Checkout Time,Checkout Kiosk,Return Kiosk,{}\n"
+    text += "3/13/2024,8:00:00,Quay,Café,{}\n3/14/2024,17:00:00,Café,Quay,{}\n"
+    assert events(write(text.format("Trip Duration Minutes", 30, 5))) == EVENTS
+    assert events(write(text.format("Duration (sec.)", 1800, 300))) == EVENTS
+    with pytest.warns(DataWarning, match="trips with no end: 1"):
+        assert events(write(text.format("duration_min", 30, ""))) == EVENTS[:3]
+    with pytest.raises(InputError, match="name a column duration_seconds or duration_minutes"):
+        events(write(text.format("Duration", 30, 5)))
+    with pytest.raises(InputError, match=r"line 3, column 'duration_s': '1e30' is too long"):
+        events(write(text.format("duration_s", 30, "1e30")))
+
+
+@pytest.mark.parametrize("stations", [pd.Series({"x1": 4, "x2": 6}), [("x1", 4), ("x2", 6)]])
+def test_stations_as_a_series_or_as_pairs(stations):
+    listed = read_stations(stations)
+    assert (listed.ids, listed.docks.tolist()) == (["x1", "x2"], [4, 6])
+
+
 def test_the_user_names_other_columns(write):
     path = write("out,in,here,there\n" + ROWS)
     named = {"start_time": "out", "end_time": "IN", "start_station": "here", "end_station": "there"}

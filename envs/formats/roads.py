@@ -32,7 +32,8 @@ _BPR_DEFAULTS = {"B": 0.15, "power": 4.0}
 
 
 def _plain(name: str) -> str:
-    """A name in lower case, with 7.0 as 7. Spaces are kept, or `1 2` would be the node 12."""
+    """A name in lower case, with 7.0 and np.int64(7) as 7. Spaces stay, or `1 2` would be 12."""
+    name = re.sub(r"\bnp\.\w++\(([^()]*+)\)", r"\1", name)
     return " ".join(name.casefold().split()).removesuffix(".0")
 
 
@@ -45,6 +46,7 @@ class Roads:
         names: each node's name.
         aliases: other names for nodes, such as their ids.
         details: what is known of a node, by its number. Pictures look for coordinates there.
+        nodes: the user's own objects for the nodes, if the network came as a networkx graph.
     """
 
     name: str
@@ -52,6 +54,7 @@ class Roads:
     names: list[str]
     aliases: dict[str, str] = field(default_factory=dict)
     details: dict[int, dict[str, Any]] = field(default_factory=dict)
+    nodes: list[Any] = field(default_factory=list)
 
     @cached_property
     def _numbers(self) -> dict[str, int]:
@@ -86,8 +89,11 @@ def read_roads(source: object, reading: Reading, exponent: float | None = None) 
     if is_path(source) and (text := tntp_text(file := read_file(source), reading)) is not None:
         _refuse_exponent(exponent, file.name)
         return _from_tntp(text, file.name, reading)
+    import networkx as nx
+
     graph = read_graph(source, reading, directed=True)
-    return _from_graph(graph, base_name(source) if is_path(source) else "graph", exponent)
+    roads = _from_graph(graph, base_name(source) if is_path(source) else "graph", exponent)
+    return replace(roads, nodes=list(source)) if isinstance(source, nx.Graph) else roads
 
 
 def _refuse_exponent(exponent: float | None, name: str) -> None:
@@ -201,6 +207,8 @@ def _monomials(arcs: _Arcs, exponent: float | None) -> dict[str, Any]:
         cost = f"{'' if a is None else f'{a} × '}load^{f'{power:g}' if b is None else b}"
         cure = "Name its factor a" if overlooked else "Give the arcs a b, or set exponent="
         doubt(f"{arcs.name}: an arc is taken to cost {cost}, for want of a·load^b. {cure}.")
+    elif (unused := arcs.find("capacity", "linear")) is not None:
+        doubt(f"{arcs.name}: {shown(unused)} is not used, since an arc costs a·load^b.")
     return {"a": arcs.column(a, 0, 1.0), "b": arcs.column(b, 1, power)}
 
 

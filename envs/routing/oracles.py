@@ -97,12 +97,12 @@ def listed_walks(
 
 
 def called_walks(
-    predict: Callable[[str, str, float], Any], roads: Roads, requests: Requests
+    predict: Callable[[Any, Any, float], Any], roads: Roads, requests: Requests
 ) -> list[list[int]]:
-    """The path that the user's function gives for each request."""
-    walks = []
+    """The path that the user's function gives for each request, asked in the graph's own terms."""
+    walks, own = [], roads.nodes or roads.names
     for index, (source, target, volume) in enumerate(requests):
-        names = node_names(predict(roads.names[source], roads.names[target], volume), roads)
+        names = node_names(predict(own[source], own[target], volume), roads)
         walks.append(walk_nodes("predictions", names, roads, index, source, target))
     return walks
 

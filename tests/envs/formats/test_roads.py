@@ -3,6 +3,7 @@
 import gzip
 
 import networkx as nx
+import numpy as np
 import pytest
 from hypothesis import given
 from twins.fuzz import damaged, survives
@@ -241,3 +242,15 @@ def test_any_requests_are_read_or_refused(folder, town, content):
 def test_any_paths_and_coordinates_are_read_or_refused(folder, town, content):
     survives(lambda path: read_walks(path, town, PLAIN), folder / "fuzzed", content)
     survives(lambda path: with_coordinates(town, path, PLAIN), folder / "fuzzed", content)
+
+
+def test_numpy_numbers_inside_a_node_name_count_as_plain_ones():
+    roads = read_roads(nx.grid_2d_graph(2, 2), PLAIN, 2)
+    requests = read_requests([(tuple(np.array([0, 1])), (1, 1))], roads, PLAIN)
+    assert list(requests) == [(1, 3, 1.0)]
+
+
+def test_a_capacity_that_prices_nothing_is_pointed_out():
+    arcs = {"tail": ["x"], "head": ["y"], "a": [1], "b": [2], "capacity": [50]}
+    with pytest.warns(DataWarning, match="'capacity' is not used"):
+        read_roads(arcs, PLAIN)

@@ -105,8 +105,9 @@ def test_oracles_rank_as_their_names_say_and_share_the_requests():
     assert advice_cost(exact, 0) == advice_cost(envs["optimal"], 0)
 
 
-def test_a_function_may_predict():
-    graph = nx.cycle_graph("abcde")
+@pytest.mark.parametrize("nodes", ["abcde", range(10, 15), [(0, 0), (0, 1), (1, 1), (1, 0)]])
+def test_a_function_may_predict(nodes):
+    graph = nx.cycle_graph(nodes)
     env = Routing(
         graph=graph, exponent=1, predictions=lambda s, t, _: nx.shortest_path(graph, s, t)
     )

@@ -62,7 +62,7 @@ def read_stations(
     station_id: str | None = None,
     capacity: str | None = None,
 ) -> Stations:
-    """Read a path, a parsed GBFS feed, a dict or Series of docks by id, or anything that is a table.
+    """Read a path, a parsed GBFS feed, a dict or Series of docks by id, or any table.
 
     `station_id` and `capacity` name the columns or fields, where they cannot be told.
     """

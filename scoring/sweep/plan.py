@@ -147,7 +147,7 @@ class Plan:
                     if progress:
                         progress(0.0, f"checking {len(self.cases) + 1:,} of {count:,}, {env}")
                     with at(_place(block, env, settings)):
-                        arena = open_arena(env, settings)
+                        arena = _open(env, settings)
                         with closing(arena.env):
                             self._add(block, arena, roster, guests, home)
                 with at(block.place):
@@ -232,6 +232,21 @@ class Plan:
             count, first = self.failures.get(key, (0, brief["failure"]))
             self.failures[key] = count + 1, first
             self.failed += 1
+
+
+def _open(env: str, settings: dict[str, Any]) -> Arena:
+    """The arena, or an error that also names the cure for a slip peculiar to sweeps."""
+    try:
+        return open_arena(env, settings)
+    except InputError as error:
+        for key, value in settings.items():
+            if isinstance(value, np.ndarray) and str(error).startswith(f"{key} must be"):
+                raise InputError(
+                    f"{error} An array is one value; for an axis, give a list."
+                ) from None
+            if str(error).startswith("unknown") and f"setting {checks.shown(key)}." in str(error):
+                raise InputError(f"{error} An agent's setting goes in `params`.") from None
+        raise
 
 
 def _place(block: Block, env: str, settings: dict[str, Any]) -> str:

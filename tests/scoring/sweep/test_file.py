@@ -1,6 +1,7 @@
 import gzip
 from contextlib import closing
 
+import numpy as np
 import pytest
 from hypothesis import given
 from twins.fuzz import damaged, run_capped, survives
@@ -86,6 +87,7 @@ def test_lists_as_values_and_as_axes():
         (GOOD + "set = { sigam = 1 }", "Did you mean 'sigma'"),
         (GOOD + "set = { sigma = [1, -1] }", r"run 1 \(sigma=-1\): sigma must be"),
         (GOOD + "set = { sigma = [] }", "empty"),
+        (GOOD + "set = { step = [1] }", "An agent's setting goes in `params`"),
         (GOOD + "set = { reveal = False }", "small letters"),
         (GOOD + "set = 'sigma=1'", "write set as a table"),
         (GOOD + "set = { seeds = 2 }", "move it out"),
@@ -101,6 +103,12 @@ def test_the_whole_file_is_checked_before_any_work(tmp_path, text, message):
     with pytest.raises(alpsgym.InputError, match=message):
         here(tmp_path / "sweep.toml", tmp_path / "out")
     assert not (tmp_path / "out").exists()
+
+
+def test_an_array_that_was_meant_as_an_axis(tmp_path):
+    run = {"env": "SkiRental", "set": {"noise": np.linspace(0, 1, 3)}}
+    with pytest.raises(alpsgym.InputError, match="for an axis, give a list"):
+        here({"run": run}, tmp_path / "out")
 
 
 def test_absurd_files_are_refused_under_a_cap(tmp_path):

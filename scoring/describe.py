@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
+from gymnasium import Space
 
 MAX_PLAIN_ITEMS = 32
 
@@ -67,6 +68,11 @@ def _is_a(value: object, module: str, name: str) -> bool:
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
 
 
+def is_trained_model(value: object) -> bool:
+    """Whether this is a Stable-Baselines3 model."""
+    return _is_a(value, "stable_baselines3.common.base_class", "BaseAlgorithm")
+
+
 def content(value: Any) -> bytes:
     """Bytes that are the same, in any process, when the content is."""
     if isinstance(value, np.ndarray) and value.dtype != object:
@@ -107,6 +113,12 @@ def _state(value: Any) -> bytes:
                 return content([item.__code__, item.__defaults__])
             if isinstance(item, set | frozenset):
                 return content(item)
+            if isinstance(item, Space):
+                return repr(item).encode()
+            if is_trained_model(item):  # The rest of it changes whenever it is used or loaded.
+                network = item.policy
+                spaces = [item.observation_space, item.action_space]
+                return content([repr(network), network.state_dict(), spaces])
             return content(item.numpy(force=True)) if _is_a(item, "torch", "Tensor") else None
 
     try:

@@ -22,9 +22,11 @@ from typing import Any
 import cloudpickle
 
 from ...errors import InputError
-from ..describe import content
+from ..describe import content, is_trained_model
 
 _OURS = __name__.partition(".")[0]
+_FOR_TRAINING = ("env", "_vec_normalize_env", "_logger", "replay_buffer", "rollout_buffer")
+"""Parts of a Stable-Baselines3 model that stay behind. They hold processes, files and old steps."""
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,8 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self.loose: list[bytes] = []
 
     def reducer_override(self, obj: Any) -> Any:
+        if is_trained_model(obj):
+            return object.__new__, (type(obj),), vars(obj) | dict.fromkeys(_FOR_TRAINING)
         reduced = super().reducer_override(obj)
         if isinstance(obj, ModuleType):
             self.names.add(obj.__name__)

@@ -1,14 +1,16 @@
 import json
 import sys
+import threading
 import tracemalloc
 from pathlib import Path
 
+import gymnasium
 import numpy as np
 import pytest
 from twins.sweeps import ENV, FILE, RUNS, Fixed, FromFile, here, untimed
 
 import alpsgym
-from alpsgym.envs import registry
+from alpsgym.envs import Normalized, registry
 from alpsgym.envs.base import OnlineEnv
 from alpsgym.scoring.ranking import margin
 from alpsgym.scoring.sweep import dispatch
@@ -142,6 +144,25 @@ def test_a_notebooks_agent_is_known_by_its_code_and_the_values_that_it_sees(tmp_
     assert played == [2, 0, 2, 2, 0]
     others = [define("self.guess", f"0.5; guess = {unused}") for unused in (1, 2)]
     assert [here(block(agents=[agent]), tmp_path).played for agent in others] == [2, 0]
+
+
+@pytest.mark.extra
+def test_a_stable_baselines_model_is_the_same_after_use_and_after_loading(tmp_path):
+    ppo = pytest.importorskip("stable_baselines3").PPO
+    env = Normalized(gymnasium.make("alpsgym/SkiRental-v0"))
+    model = ppo("MlpPolicy", env, n_steps=8, batch_size=8, n_epochs=1, seed=100).learn(8)
+
+    def played(model):
+        outcome = here(block(env="SkiRental", agents=[model]), tmp_path / "out")
+        assert not outcome.failed
+        return outcome.played
+
+    env.unwrapped.pipe = threading.Lock()  # Like a subprocess, this cannot be pickled.
+    assert played(model) == 2
+    alpsgym.evaluate("SkiRental", model, seeds=1)
+    model.save(tmp_path / "model.zip")
+    assert (played(model), played(ppo.load(tmp_path / "model.zip"))) == (0, 0)
+    assert played(model.learn(8)) == 2
 
 
 def test_a_model_is_known_by_its_weights(tmp_path):

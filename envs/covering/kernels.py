@@ -165,15 +165,20 @@ def assign(
     return new - old, fault
 
 
-@kernel
 def profile_columns(spans: Ints, work: Floats, slots: int) -> tuple[Ints, Ints, Floats]:
     """For each job, machine and profile in turn: the terms that it runs in, and its speed."""
-    (jobs, profiles, _), m, size = spans.shape, work.shape[1], 0
-    for job in range(jobs):
-        for p in range(profiles):
-            size += m * (spans[job, p, 1] - spans[job, p, 0])
-    starts = np.zeros(jobs * m * profiles + 1, np.int64)
-    rows, speeds, at = np.empty(size, np.int64), np.empty(size), 0
+    (jobs, profiles, _), m = spans.shape, work.shape[1]
+    size = m * int((spans[:, :, 1] - spans[:, :, 0]).sum())
+    columns = np.zeros(jobs * m * profiles + 1, np.int64), np.empty(size, np.int64), np.empty(size)
+    _fill_profiles(spans, work, slots, *columns)
+    return columns
+
+
+@kernel
+def _fill_profiles(
+    spans: Ints, work: Floats, slots: int, starts: Ints, rows: Ints, speeds: Floats
+) -> None:
+    (jobs, profiles, _), m, at = spans.shape, work.shape[1], 0
     for option in range(jobs * m * profiles):
         job, i, p = option // (m * profiles), option // profiles % m, option % profiles
         first, end = spans[job, p, 0], spans[job, p, 1]
@@ -181,7 +186,6 @@ def profile_columns(spans: Ints, work: Floats, slots: int) -> tuple[Ints, Ints, 
             rows[at], speeds[at] = i * slots + t, work[job, i] / (end - first)
             at += 1
         starts[option + 1] = at
-    return starts, rows, speeds
 
 
 @kernel
@@ -210,13 +214,13 @@ def buy_all(
     rows: Ints,
     actions: Floats,
     strict: bool,
-) -> tuple[Floats, Ints]:
+    paid: Floats,
+    faults: Ints,
+) -> None:
     """`buy` for every copy."""
-    paid, faults = np.empty(len(rows)), np.empty(len(rows), np.int64)
     before = np.empty((2, actions.shape[1]))
     for c in range(len(rows)):
         paid[c], faults[c] = buy(starts, pool, a, costs, x[c], rows[c], actions[c], strict, before)
-    return paid, faults
 
 
 @kernel
@@ -228,11 +232,16 @@ def show_jobs(pool: Floats, rows: Ints, loads: Floats, power: int, shown: Floats
 
 @kernel
 def assign_all(
-    pool: Floats, rows: Ints, loads: Floats, power: int, actions: Floats, strict: bool
-) -> tuple[Floats, Ints]:
+    pool: Floats,
+    rows: Ints,
+    loads: Floats,
+    power: int,
+    actions: Floats,
+    strict: bool,
+    paid: Floats,
+    faults: Ints,
+) -> None:
     """`assign` for every copy."""
-    paid, faults = np.empty(len(rows)), np.empty(len(rows), np.int64)
     shown = np.empty((5, actions.shape[1]))
     for c in range(len(rows)):
         paid[c], faults[c] = assign(pool, rows[c], loads[c], power, actions[c], strict, shown)
-    return paid, faults

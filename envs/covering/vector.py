@@ -69,7 +69,9 @@ class SetCoverVector(CoveringVector[SetCover]):
         return {"members": members, **dict(zip(names, shown.swapaxes(0, 1))), **self._shared()}
 
     def _step(self, state: Floats, actions: Floats) -> tuple[Floats, Ints]:
-        return kernels.buy_all(*self.model.arrays, state, self._rows(), actions, self.model.strict)
+        model, outcome = self.model, (np.empty(len(state)), np.empty(len(state), np.int64))
+        kernels.buy_all(*model.arrays, state, self._rows(), actions, model.strict, *outcome)
+        return outcome
 
 
 class LoadBalancingVector(CoveringVector[LoadBalancing]):
@@ -85,4 +87,6 @@ class LoadBalancingVector(CoveringVector[LoadBalancing]):
 
     def _step(self, state: Floats, actions: Floats) -> tuple[Floats, Ints]:
         model, power = self.model, self.setting.power
-        return kernels.assign_all(model.times, self._rows(), state, power, actions, model.strict)
+        outcome = np.empty(len(state)), np.empty(len(state), np.int64)
+        kernels.assign_all(model.times, self._rows(), state, power, actions, model.strict, *outcome)
+        return outcome

@@ -21,6 +21,11 @@ _ENDS = {"mps": "ENDATA", "lp": "End"}
 def read_model(name: str, text: str, kind: str) -> Incidence:
     """The instance in this `mps` or `lp` text. Each row is divided by its right side."""
     end = re.search(rf"(?im)^[^\S\n]*+{_ENDS[kind]}[^\S\n]*+(\\.*)?$", text)
+    if end is None and kind == "lp" and re.search(r"(?im)^[^\S\n]*+m(?:in|ax)\w*+ *+:.*;", text):
+        raise InputError(
+            f"{name} is in lp_solve's LP format, and only CPLEX's is read. Convert it to MPS, or "
+            "write it with the sections Minimize, Subject To and End."
+        )
     if end is None:
         line = text.rstrip().count("\n") + 1
         raise InputError(
@@ -131,6 +136,11 @@ def _covering(name: str, model: Any) -> Incidence:
     if not asking.all():
         idle = shown(row_names[int(np.argmin(asking))])
         doubt(f"{name}: rows that always hold, such as {idle}, are left out.")
+    if len(free := np.intersect1d(np.flatnonzero(costs == 0), members)):
+        doubt(
+            f"{name}: variables that cost nothing: {len(free):,}, such as {shown(names[free[0]])}. "
+            "Check that the objective spells them in the same way."
+        )
     if model.offset_:
         doubt(f"{name}: the objective's constant, {model.offset_:g}, is left out.")
     labels = [label for label, asks in zip(row_names, asking) if asks]

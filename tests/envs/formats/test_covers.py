@@ -129,6 +129,7 @@ def test_rows_that_always_hold_are_left_out(read):
         ("lp", "Minimize", "Maximize", r"it maximises"),
         ("lp", "d >= 1\nB", "d >= 2\nB", r"row 'r3': nothing can cover"),
         ("lp", "End\n", "", r"line 8: the file is truncated"),
+        ("lp", "End\n", "min: a + b;\n", r"in lp_solve's LP format"),
         ("lp", "3.5", "3,5", r"not a valid LP file"),
         ("long", "y,b,3.5", "y,b,3", r"line 4, column 'cost': '3' differs"),
         ("long", "y,c,1", "y,c,-1", r"line 5, column 'cost': '-1' is negative"),
@@ -140,6 +141,11 @@ def test_faults_are_named_with_their_place(read, kind, old, new, message):
     assert old in SAMPLES[kind]
     with pytest.raises(InputError, match=message):
         read(SAMPLES[kind].replace(old, new))
+
+
+def test_a_misspelt_variable_is_not_free_in_silence(read):
+    with pytest.warns(DataWarning, match="variables that cost nothing: 1, such as 'bb'"):
+        read(SAMPLES["lp"].replace("a + b >=", "a + bb >="))
 
 
 @pytest.mark.parametrize(

@@ -17,7 +17,9 @@ class Guarded(Planner):
     """Greedy with a discount on predicted members while the oracle earns it, behind a guard.
 
     It tracks the ratio r of what `follow` would have cost to what `greedy` would. Predicted members
-    count at `discount`·r^`sharpness` times their price, and never at more than it.
+    count at `discount`·r^`sharpness` times their price, and never at more than it. While
+    `follow` has no need to buy, what the rule pays instead is taken off the members that `follow`
+    holds. So one large purchase in advance is made in the end, as in ski rental.
 
     The paper's algorithm runs in the shadow with `eta`. A purchase is made only if all the rule's
     purchases then cost at most `budget` times the shadow's levels. Otherwise the members rise to
@@ -40,6 +42,7 @@ class Guarded(Planner):
         self._sharpness = checks.number("sharpness", sharpness, 0, 50)
         self._shadow = OnlineCover(setting.objective, eta, setting.sparsity)
         self._holdings = [Holding(setting.objective) for _ in range(4)]
+        self._credit: dict[int, float] = {}
 
     def _plan(self, arrival: Arrival, observation: Observation) -> Floats:
         members, shadow = arrival.members, self._shadow
@@ -49,6 +52,8 @@ class Guarded(Planner):
             for holding in self._holdings:
                 holding.renew(columns)
         shadow.add(members, arrival.coefficients, arrival.predicted)
+        if _unmet(arrival, follow):
+            self._credit.clear()
         for rival, factor in ((greedy, 1.0), (follow, 0.0)):
             if _unmet(arrival, rival):
                 rival.set(
@@ -56,13 +61,18 @@ class Guarded(Planner):
                 )
         if _unmet(arrival, planned):
             held, factor = planned.x[members], self._factor(follow.value, greedy.value)
-            levels = cheapest(arrival, held, planned.slopes(members), factor)
+            credit = np.array([self._credit.get(member, 0.0) for member in members.tolist()])
+            prices = np.maximum(planned.slopes(members) - credit / max(factor, 1e-12), 0)
+            levels = cheapest(arrival, held, prices, factor)
             bought = members[levels > held]
             purchases.set(bought, np.ones(len(bought)))
             if purchases.value > self._budget * shadow.value:
                 purchases.set(bought, np.zeros(len(bought)))
                 levels = np.maximum(held, shadow.levels(members))
-            planned.set(members, levels)
+            paid = planned.set(members, levels)
+            credit += paid * np.minimum(arrival.coefficients, 1)
+            earning = arrival.predicted & (follow.x[members] > 0)
+            self._credit.update(zip(members[earning].tolist(), credit[earning].tolist()))
         return planned.x[members]
 
     def _factor(self, follow: float, greedy: float) -> float:

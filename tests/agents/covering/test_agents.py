@@ -58,6 +58,13 @@ def test_the_guard_holds_where_greedy_and_follow_are_both_fooled():
     assert all(row["cost"] == 600 and row["robustness"] > guarded["bound"] for row in fooled)
 
 
+@pytest.mark.parametrize("price", [10, 20, 50])
+def test_guarded_buys_the_skis_when_it_is_told_to(price):
+    settings = {"price": price, "horizon": 4 * price, "days": 4 * price, "oracle": "optimal"}
+    (row,) = alpsgym.evaluate("SkiRental", "guarded", seeds=1, **settings).rows
+    assert row["consistency"] <= 1.5
+
+
 @pytest.mark.parametrize("agent", ["primal-dual", "guarded"])
 @pytest.mark.parametrize(
     ("name", "settings"),

@@ -122,11 +122,6 @@ def test_ski_rental_hides_the_season():
     assert [(row["cost"], row["benchmark"]) for row in rows] == [(7, 4), (4, 4)]
 
 
-def test_guarded_buys_the_skis_once_the_advice_has_paid_off():
-    [row] = alpsgym.evaluate("SkiRental", "guarded", seeds=1, days=30, oracle="optimal").rows
-    assert row["cost"] == 10 + 10
-
-
 def test_a_users_objective_is_paid_in_full():
     objective = s.SetFunction(lambda S: 1 + len(S) ** 0.5, 4, submodular=True)
     [row] = alpsgym.evaluate(

@@ -14,14 +14,14 @@ _REAL = re.compile(r"[+-]?((0|[1-9]\d*)(\.\d*)?|\.\d+)([eE][+-]?\d+)?")
 
 
 def parse_value(text: str) -> Any:
-    """A number, `true`, `false`, `null` or a JSON list; anything else stays text."""
+    """A number, `true`, `false`, `null` or a JSON list or object; anything else stays text."""
     if text.lower() in _WORDS:
         return _WORDS[text.lower()]
     if _INTEGER.fullmatch(text):
         return int(text)
     if _REAL.fullmatch(text):
         return float(text)
-    if text.startswith(("[", '"')):
+    if text.startswith(("[", "{", '"')):
         try:
             return json.loads(text)
         except (ValueError, RecursionError):

@@ -26,8 +26,8 @@ class BoxAllocation(WorkloadEnv[BoxSetting]):
         moves: The moves that the last instance took.
         step: The number of instances solved.
     Settings:
-        lower: A fixed lower bound, 1 or more, for all tasks or for each.
-        upper: A fixed upper bound, for all tasks or for each.
+        lower: A fixed lower bound, 1 or more, for all tasks or for each, in order or by name.
+        upper: A fixed upper bound, likewise. A task that a dict leaves out has none.
     """
 
     def __init__(self, *, lower: Any = None, upper: Any = None, **common: Any) -> None:

@@ -1,6 +1,6 @@
 """Where the tasks' weights come from: a demand table, or noise around means that may wander."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeVar
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ... import checks
 from ...errors import InputError
+from ..formats.cells import as_text
 from .base import WarmStartEnv
 from .setting import Floats, Integers, TreeSetting, WarmStartSetting
 
@@ -26,6 +27,33 @@ def wandered(walk: Floats) -> Floats:
     folded = np.abs((walk - MAX_WANDER) % (4 * MAX_WANDER) - 2 * MAX_WANDER) - MAX_WANDER
     factors: Floats = np.exp(folded)
     return factors
+
+
+def _is_infinite(value: Any) -> bool:
+    return isinstance(value, float | np.floating) and bool(value == np.inf)
+
+
+def _by_task(name: str, given: Any, tasks: Sequence[str]) -> list[Any]:
+    """One value for all tasks, or one for each. A dict or a Series goes by name."""
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    if isinstance(given, str) and "," in given:
+        raise InputError(f"write {name} as one number, or as a list in brackets: [5,8,3].")
+    if isinstance(given, str) or not isinstance(given, Iterable):
+        return [given]
+    if hasattr(given, "items"):
+        named = {as_text(task): value for task, value in given.items()}
+        strangers = sorted(named.keys() - set(tasks))
+        if not strangers:
+            return [named.get(task) for task in tasks]
+        if isinstance(given, Mapping) or list(named) != list(map(str, range(len(named)))):
+            raise InputError(f"{name}: {checks.unknown('task', strangers[0], tasks)}")
+    listed = list(given)
+    if len(listed) != len(tasks):
+        raise InputError(
+            f"{name} has {len(listed)} entries; give one, or one for each of the "
+            f"{len(tasks):,} tasks."
+        )
+    return listed
 
 
 class WorkloadEnv(WarmStartEnv[S]):
@@ -169,15 +197,12 @@ class WorkloadEnv(WarmStartEnv[S]):
             return {}
         fixed = {}
         for name, (given, least, default) in bounds.items():
-            listed = [default if given is None else given]
-            if isinstance(given, Iterable) and not isinstance(given, str):
-                listed = list(given)
-                if len(listed) != self.n:
-                    raise InputError(
-                        f"{name} has {len(listed)} entries; give one, or one for each of the "
-                        f"{self.n:,} tasks."
-                    )
-            values = [checks.integer(name, each, least, 10**15) for each in listed]
+            values = [
+                default
+                if each is None or (name.endswith("upper") and _is_infinite(each))
+                else checks.integer(name, each, least, 10**15)
+                for each in _by_task(name, given, setting.names)
+            ]
             fixed[name] = np.resize(np.array(values, np.int64), self.n)
         # This raises if the bounds cannot hold. Those that can lose nothing by stopping at total.
         setting.problem({"weights": np.ones(self.n), **fixed}).project(setting.uniform)

@@ -140,3 +140,17 @@ def test_the_last_tasks_take_up_a_wrong_sum_as_in_the_authors_program():
     env = make(n=4, total=4000)
     problem = env.setting.problem(env.reset(seed=0)[0])
     assert problem.project([1001] * 4).tolist() == [1001, 1001, 1001, 997]
+
+
+def test_bounds_go_by_name_where_they_have_names():
+    def upper(bounds):
+        env = make("BoxAllocation", data={"a": [1], "b": [2], "c": [3]}, upper=bounds)
+        return env.reset(seed=0)[0]["upper"].tolist()
+
+    by_name = pd.Series({"c": 7, "a": 300, "b": 300})
+    for bounds in (by_name, {"c": 7}, [np.inf, None, 7], pd.Series([300, 300, 7])):
+        assert upper(bounds) == [300, 300, 7]
+    assert upper(np.array(200)) == [200] * 3
+    for bounds, message in (({1: 5, 2: 5, 300: 5}, "unknown task '1'"), ("1,2,3", "brackets")):
+        with pytest.raises(alpsgym.InputError, match=message):
+            upper(bounds)

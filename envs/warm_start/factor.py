@@ -1,5 +1,6 @@
 """A subgraph whose degrees are to meet targets."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -28,6 +29,10 @@ def node_columns(columns: list[str], graph: Graph) -> list[int]:
     alike = {loose(node): node for node in graph}
     if len(alike) == len(graph):
         aliases = alike | aliases
+    # A DataFrame's column (0, 1) is read as `0 1`, and a graph's node as `(0, 1)`.
+    bare = {re.sub(r"[(),']", "", node): node for node in graph}
+    if len(bare) == len(graph):
+        aliases = bare | aliases
     meant = [aliases.get(name) or aliases.get(loose(name)) for name in columns]
     places = {node: place for place, node in enumerate(meant) if node is not None}
     if len(places) == len(columns) == len(graph):

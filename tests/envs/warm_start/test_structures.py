@@ -113,3 +113,10 @@ def test_learning_halves_the_moves_on_cogentco(data):
     agents, graph = ["cold", "subgradient"], data / "graphs" / "Cogentco.gml"
     cold, learned = alpsgym.evaluate("GraphFactor", agents, 1, graph=graph).rows
     assert learned["cost"] <= cold["cost"] / 2 and learned["objective"] == cold["objective"]
+
+
+def test_columns_may_be_named_by_tuples():
+    grid = nx.grid_2d_graph(2, 2)
+    table = pd.DataFrame([[3, 2, 1, 0]], columns=list(grid)[::-1])
+    env = gymnasium.make("alpsgym/GraphFactor-v0", graph=grid, data=table)
+    assert env.reset(seed=0)[0]["targets"].tolist() == [0, 1, 2, 3]

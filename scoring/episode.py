@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+from ..checks import shown
+from ..errors import InputError
 from .arena import Arena
 from .describe import describe, plain
 from .players import Player
@@ -47,7 +49,12 @@ def play(
             start = clock()
             action = agent.act(observation)
             acted = clock()
-            observation, reward, terminated, truncated, _ = env.step(action)
+            try:
+                observation, reward, terminated, truncated, _ = env.step(action)
+            except InputError as error:
+                cause = str(error).removeprefix(f"step {steps + 1}: ")
+                place = f"agent {player.name}, seed {seed}, step {steps + 1}"
+                raise InputError(f"{place}: {cause}") from error.__cause__
             stepped = clock()
             agent.learn(observation)
             end = clock()
@@ -59,6 +66,17 @@ def play(
     scores: Row = {"steps": steps, "cost": cost} | plain(env.get_wrapper_attr("score")())
     if getattr(player.factory, "predicts_for", None):  # The oracle's advice was not the agent's.
         scores |= {"prediction_cost": None, "consistency": None}
-    bound = agent.bound(dict(scores)) if hasattr(agent, "bound") else None
+    bound = _bound(player.name, agent, scores)
     timings = {"seconds": seconds, "agent_seconds": agent_seconds}
-    return blank_row(arena, player, seed) | scores | {"bound": plain(bound)} | timings
+    return blank_row(arena, player, seed) | scores | {"bound": bound} | timings
+
+
+def _bound(name: str, agent: object, scores: Row) -> Any:
+    """The agent's guarantee, if it has one. It is shown a copy of the scores."""
+    method = getattr(agent, "bound", None)
+    if not callable(method):
+        return None
+    bound = plain(method(plain(scores)))
+    if bound is not None and not isinstance(bound, int | float):
+        raise InputError(f"agent {name}: bound must return a number or None, not {shown(bound)}.")
+    return bound

@@ -200,3 +200,15 @@ def test_data_gets_several_seeds_only_where_they_matter():
     table = [[1, 2], [3, 4]]
     assert len(alpsgym.evaluate("StaffAssignment", "cold", data=table).rows) == 1
     assert len(alpsgym.evaluate("Experts", "ftl", data=table).rows) == 5
+
+
+def test_an_agents_slips_are_laid_at_its_door():
+    def variant(**members):
+        return alpsgym.evaluate("BoxAllocation", type("Odd", (Mine,), members), [4], **SMALL).rows
+
+    with pytest.raises(alpsgym.InputError, match="agent Odd, seed 4, step 1: the action has shape"):
+        variant(act=lambda self, observation: [1])
+    with pytest.raises(alpsgym.InputError, match="agent Odd: bound must return a number"):
+        variant(bound=lambda self, scores: "small")
+    assert variant(bound=3)[0]["bound"] is None
+    assert len(variant(bound=lambda self, scores: scores["costs"].clear())[0]["costs"]) == 3

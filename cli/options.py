@@ -20,11 +20,19 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="A setting of the environment. Repeatable."),
 ]
 
+_OPTIONS = {
+    "seeds": "--seeds",
+    "seed": "--seeds with run, or --seed with watch",
+    "agents": "--agent",
+    "agent": "--agent",
+    "out": "--out",
+}
+
 
 def gather(pairs: list[str] | None, data: list[str] | None) -> dict[str, Any]:
     """The environment's settings, from `--set` and `--data`."""
     settings = parse_pairs(pairs or [])
-    for key, flag in (("seeds", "--seeds"), ("agents", "--agent"), ("out", "--out")):
+    for key, flag in _OPTIONS.items():
         if key in settings:
             raise InputError(f"{key} is not a setting of the environment; use {flag}.")
     for key in settings.keys() & {"env", "progress"}:

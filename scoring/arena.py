@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import gymnasium
+import numpy as np
 
 from .. import checks
 from ..envs import introspect, registry
@@ -34,6 +35,12 @@ def open_arena(name: str, settings: Mapping[str, Any]) -> Arena:
     spec = registry.find(name)
     creator = registry.creator(spec)
     defaults = introspect.defaults(creator) if isinstance(creator, type) else {}
+    if isinstance(creator, type) and issubclass(creator, OnlineEnv):
+        # Gymnasium would take some names for its own, and fail on them with no clear message.
+        for key in sorted(settings.keys() - defaults.keys()):
+            raise checks.unknown(f"{spec.name} setting", key, defaults)
+        if (mode := settings.get("render_mode")) is not None:
+            checks.choice("render_mode", mode, creator.metadata["render_modes"])
     try:
         env = gymnasium.make(spec, disable_env_checker=True, **settings)
     except TypeError as error:
@@ -57,11 +64,16 @@ def open_arena(name: str, settings: Mapping[str, Any]) -> Arena:
 
 def seed_list(seeds: Any) -> list[int]:
     """The seeds that a count, a list or a range stands for."""
+    seeds = seeds.tolist() if isinstance(seeds, np.ndarray) else seeds
     if isinstance(seeds, str) or not isinstance(seeds, Iterable):
         return list(range(checks.integer("seeds", seeds, 1, MAX_SEEDS)))
-    if isinstance(seeds, range):
-        checks.integer("the number of seeds", len(seeds), 1, MAX_SEEDS)
-    listed = [seed for each in seeds if (seed := checked_seed(each)) is not None]
+    if isinstance(seeds, range) and seeds[MAX_SEEDS:]:
+        raise InputError(f"the number of seeds must be at most {MAX_SEEDS:,}.")
+    listed = []
+    for each in seeds:
+        if (seed := checked_seed(each)) is None:
+            raise InputError("a seed must be a whole number of 0 or more, not None.")
+        listed.append(seed)
     if not listed or len(set(listed)) < len(listed):
         raise InputError("seeds must hold at least one seed, and none twice.")
     return listed

@@ -6,6 +6,8 @@ from contextlib import closing, nullcontext
 from functools import partial
 from typing import Any
 
+from ..checks import shown
+from ..errors import InputError
 from .arena import Arena, open_arena, seed_list
 from .episode import Row, play
 from .players import Player, resolve_all
@@ -40,6 +42,12 @@ def evaluate(
         progress: Called with the share of the work that is done, and what is running.
         **settings: The environment's settings.
     """
+    for slip in sorted(settings.keys() & {"agent", "seed"}):
+        raise InputError(f"{slip} is not a setting of the environment; use {slip}s=[...].")
+    if progress and not callable(progress):
+        raise InputError(f"progress must be a function (share, text), not {shown(progress)}.")
+    if out is not None and not isinstance(out, str | os.PathLike):
+        raise InputError(f"out must be the path of a folder, not {shown(out)}.")
     listed = None if seeds is None else seed_list(seeds)
     arena = open_arena(env, settings)
     with closing(arena.env):

@@ -212,3 +212,22 @@ def test_an_agents_slips_are_laid_at_its_door():
         variant(bound=lambda self, scores: "small")
     assert variant(bound=3)[0]["bound"] is None
     assert len(variant(bound=lambda self, scores: scores["costs"].clear())[0]["costs"]) == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"seed": 3}, "use seeds="),
+        ({"agent": "cold"}, "use agents="),
+        ({"id": 1}, "unknown BoxAllocation setting 'id'"),
+        ({"render_mode": 3}, "unknown render_mode"),
+        ({"progress": True}, "progress must be a function"),
+        ({"out": 5}, "out must be the path"),
+        ({"seeds": range(10**30)}, "at most 10,000,000"),
+        ({"seeds": [1, None]}, "not None"),
+        ({"seeds": np.array(0)}, "seeds must be from 1"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(alpsgym.InputError, match=message):
+        alpsgym.evaluate("BoxAllocation", **arguments, **SMALL)

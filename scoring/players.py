@@ -82,6 +82,21 @@ def _lookup(name: str, setting: object) -> Any:
     return known[checks.choice("agent", name, known)]
 
 
+def _check_spelling(base: str, pairs: str) -> None:
+    """Refuse the ways in which other programs name a class, or several things at once."""
+    if "," in base:
+        raise InputError(
+            f"{checks.shown(base)} names several agents. Repeat --agent, or in Python give a list."
+        )
+    is_file = base.endswith(".py") or "/" in base or "\\" in base
+    if is_file or (pairs.isidentifier() and pairs[0].isupper()):
+        typed = f"{base}:{pairs}" if pairs else base
+        raise InputError(
+            f"{checks.shown(typed)} is not an agent's name. Write mine.Mine for the class Mine in "
+            "mine.py, which may be in the current folder."
+        )
+
+
 def _is_policy(agent: Any, given: dict[str, Any]) -> bool:
     """Whether this is a model, or a function of the observation, and no agent's constructor."""
     if isinstance(getattr(agent, "func", agent), type | Policy):
@@ -102,6 +117,7 @@ def resolve(agent: Any, setting: object, name: str | None = None, *, check: bool
         name, agent, given = name or agent.name, agent.factory, agent.given
     elif isinstance(agent, str):
         base, _, pairs = agent.partition(":")
+        _check_spelling(base, pairs)
         name, given = name or agent, parse_pairs(split_pairs(pairs))
         agent = _lookup(base.strip(), setting)
     if _is_policy(agent, given):

@@ -24,6 +24,11 @@ def shown(value: object, width: int = 60) -> str:
     return text if len(text) <= width else text[: width - 1] + "…"
 
 
+def counted(count: int, noun: str) -> str:
+    """`1 step`, or `1,000 steps`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
 def unknown(kind: str, name: object, valid: Iterable[str]) -> InputError:
     """The error for a name that is not among `valid`, with the nearest valid name."""
     names = {option.casefold(): option for option in valid}
@@ -60,6 +65,8 @@ def number(
     if value < low or value > high or (above and value == low):
         if high == math.inf:
             allowed = f"above {low:g}" if above else f"at least {low:g}"
+        elif low == -math.inf:
+            allowed = f"at most {high:g}"
         else:
             allowed = f"in {'(' if above else '['}{low:g}, {high:g}]"
         raise InputError(f"{name} must be {allowed}, not {shown(value)}.")

@@ -8,6 +8,7 @@ from typing import Annotated
 
 import typer
 
+from ..checks import counted
 from ..envs import registry
 from ..scoring import store
 from ..scoring.episode import Row
@@ -61,7 +62,7 @@ def print_ranking(rows: Sequence[Row]) -> None:
     spec = registry.find(rows[0]["env"])
     label = getattr(registry.creator(spec), "cost_label", "cost")
     count = len({row["seed"] for row in rows})
-    heading = f"{spec.name}: {max(row['steps'] or 0 for row in rows):,} steps, "
+    heading = f"{spec.name}: {counted(max(row['steps'] or 0 for row in rows), 'step')}, "
     heading += f"mean of {count} seeds" if count > 1 else "1 seed"
     if label != "cost":
         heading += f"; cost is {label}"

@@ -48,7 +48,8 @@ def watch_command(
             row = film("rgb_array", partial(viewer.show, fps=fps))
     else:
         row = film("ansi", partial(_print_frame, fps=fps))
-    terminal.say(f"{row['agent']}: cost {figure(row['cost'])} in {row['steps']:,} steps")
+    steps = checks.counted(row["steps"], "step")
+    terminal.say(f"{row['agent']}: cost {figure(row['cost'])} in {steps}")
 
 
 def _print_frame(frame: str, fps: float) -> None:

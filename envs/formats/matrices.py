@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import checks
-from ...checks import shown
+from ...checks import counted, shown
 from ...errors import InputError
 from .cells import TOTAL_NAMES, factorize, key, keys, kind, loose
 from .files import doubt
@@ -76,7 +76,7 @@ def read_matrix(
         table.notes.append(
             f"periods from {', '.join(shown(table.names[at]) for at in roles.periods)}"
         )
-    table.log(f"{len(matrix.rows):,} periods × {len(matrix.columns):,} {noun}s")
+    table.log(f"{counted(len(matrix.rows), 'period')} × {counted(len(matrix.columns), noun)}")
     return matrix
 
 

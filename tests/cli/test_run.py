@@ -41,6 +41,8 @@ def test_json_is_all_that_standard_output_holds(cli):
         ("run StaffAssignment --set sigam=1", "Did you mean 'sigma'"),
         ("run StaffAssignment --set sigma", "write KEY=VALUE"),
         ("run StaffAssignment --set seeds=3", "use --seeds"),
+        ("run StaffAssignment --set seed=3", "use --seeds"),
+        ("run Experts --agent rftl-entropy:eta=1e300", "must be at most 1e+100"),
         ("run StaffAssignment --set total=5", "infeasible"),
         ("run StaffAssignment --set n=10000000000", "n must be from 1 to 10,000,000"),
         ("run StaffAssignment --data missing.csv", "missing.csv"),
@@ -66,3 +68,9 @@ def test_list(cli):
     status, out, _ = cli("list", "staffassignment")
     assert status == 0
     assert all(word in out for word in ("sigma", "128", "Parquet", "subgradient", "step=0.01"))
+
+
+def test_one_of_a_kind_is_singular(cli):
+    Path("one.csv").write_text("a\n1\n")
+    _, out, err = cli("run", "StaffAssignment", "--data", "one.csv", "--agent", "cold")
+    assert "1 period × 1 task\n" in err and ": 1 step, 1 seed" in out

@@ -1,5 +1,6 @@
 """Any monotone set function, known only through its values."""
 
+import itertools
 import math
 import numbers
 from collections.abc import Callable, Sequence
@@ -22,7 +23,7 @@ class SetFunction(Objective):
 
     Up to 14 resources, f is asked once for each subset and F is exact. Above that, F is the mean
     over `samples` sets, which come from thresholds drawn once from `seed`, and no bound is claimed.
-    `submodular=True` is the caller's promise, on which the bound then rests.
+    The bound needs `submodular=True`, which is then checked on every subset.
     """
 
     def __init__(
@@ -75,7 +76,22 @@ class SetFunction(Objective):
         for e in range(self.n):
             without = np.flatnonzero(~subsets[:, e])
             self._gain(subsets[without[np.argmin(table[without + 2**e] - table[without])]], e)
+        if self.submodular:
+            self._check_submodular(table)
         return table
+
+    def _check_submodular(self, table: Floats) -> None:
+        rows = np.arange(len(table))
+        for e, other in itertools.combinations(range(self.n), 2):
+            base = rows[rows & (2**e + 2**other) == 0]
+            both = table[base + 2**e + 2**other]
+            alone, beside = table[base + 2**e] - table[base], both - table[base + 2**other]
+            for at in np.flatnonzero(beside > alone + 1e-9 * both)[:1]:
+                chosen = np.flatnonzero(self.subsets()[base[at]]).tolist()
+                raise InputError(
+                    f"f is not submodular: {e} adds {alone[at]:g} to {chosen}, but {beside[at]:g} "
+                    f"if {other} is there too. Set submodular=False."
+                )
 
     def _gain(self, chosen: Flags, e: int) -> float:
         """What e adds to the other flagged resources."""

@@ -195,6 +195,10 @@ def test_a_refused_constraint_changes_nothing(objective, arguments, message):
         (lambda: s.Polynomial([[1]], 2.5), "degree must be a whole number"),
         (lambda: s.Polynomial([[1e90]], 9), "Scale the forms"),
         (lambda: s.SetFunction(lambda S: 3 - len(S), 2).value(0), "not monotone: adding 0"),
+        (
+            lambda: s.SetFunction(lambda S: len(S) ** 2, 3, submodular=True).robustness(0.5, 2),
+            r"not submodular: 0 adds 1 to \[\], but 3 if 1 is there too",
+        ),
         (lambda: s.SetFunction(lambda S: None, 2).value(0), "finite number"),
     ],
 )

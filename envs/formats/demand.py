@@ -112,12 +112,12 @@ def _is_slip(name: str, other: str) -> bool:
     ours, theirs = (set(text[:200].casefold().split()) for text in (name, other))
     if len(ours - theirs) != 1 or len(theirs - ours) != 1:
         return False
-    one, two = ours ^ theirs
+    one, two = sorted(ours ^ theirs)
     if not (one + two).isalpha() or min(len(one), len(two)) < 4:
         return False
     if len(one) == len(two) and one[:-1] == two[:-1]:  # `TeamA` and `TeamB`
         return False
-    return difflib.SequenceMatcher(None, *sorted((one, two))).ratio() >= 0.8
+    return difflib.SequenceMatcher(None, one, two).ratio() >= 0.8
 
 
 def _is_columns(groups: Mapping[object, object]) -> bool:

@@ -51,7 +51,7 @@ def integer(name: str, value: Any, low: int = 0, high: int = MAX_ELEMENTS) -> in
         isinstance(value, numbers.Integral) or float(value).is_integer()
     ):
         raise InputError(f"{name} must be a whole number, not {shown(value)}.")
-    if not low <= value <= high:
+    if not low <= int(value) <= high:
         raise InputError(f"{name} must be from {low:,} to {high:,}, not {shown(value)}.")
     return int(value)
 
@@ -60,6 +60,8 @@ def number(
     name: str, value: Any, low: float = -math.inf, high: float = math.inf, *, above: bool = False
 ) -> float:
     """A finite number from `low` to `high`. With `above`, `low` itself is refused."""
+    if isinstance(value, np.floating):
+        value = float(value)  # The limits below would overflow a narrower type.
     if not _is_real(value) or not -1e308 < value < 1e308:
         raise InputError(f"{name} must be a finite number, not {shown(value)}.")
     if value < low or value > high or (above and value == low):

@@ -43,6 +43,8 @@ def kernel(function: F) -> F:
     """Compile on first call, and keep the machine code on disk where that is possible.
 
     A kernel may call one from another file, if it imports it with `from module import name`.
+    One that Python calls should return numbers alone, and write arrays in place: on Ctrl-C, Numba
+    raises `SystemError` if it is returning an array inside a tuple, or one that it was given.
     """
     return _compile(function)
 

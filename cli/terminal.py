@@ -102,6 +102,9 @@ def _progress_lines() -> Reporter:
         now = time.monotonic()
         if now - last >= LOG_INTERVAL and share > 0.01:
             last = now
-            say(f"{share:.0%} done, about {(now - start) * (1 - share) / share:.0f} s left: {text}")
+            left = f", about {(now - start) * (1 - share) / share:.0f} s left"
+            # Early on, the time so far is mostly compilation, and says little about the rest.
+            early = share < 0.1 and now - start < 6 * LOG_INTERVAL
+            say(f"{share:.0%} done{'' if early else left}: {text}")
 
     return report

@@ -32,8 +32,9 @@ def can_open_window() -> bool:
     from matplotlib import pyplot
 
     probe = pyplot.figure()
+    toolkit = probe.canvas.required_interactive_framework  # Closing takes the canvas away.
     pyplot.close(probe)
-    return probe.canvas.required_interactive_framework is not None
+    return toolkit is not None
 
 
 def frame(title: str, draw: Callable[["Figure"], None]) -> NDArray[np.uint8]:

@@ -1,4 +1,7 @@
 import csv
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import gymnasium
@@ -36,6 +39,28 @@ def test_record_video(tmp_path):
     env.close()
     (video,) = tmp_path.glob("video/*.mp4")
     assert video.read_bytes()[4:8] == b"ftyp"
+
+
+@pytest.mark.extra
+@pytest.mark.skipif(not shutil.which("xvfb-run"), reason="needs Xvfb")
+def test_with_a_display_the_picture_is_in_a_window(monkeypatch):
+    pytest.importorskip("tkinter")
+    monkeypatch.delenv("MPLBACKEND", raising=False)
+    program = """
+import gymnasium
+from matplotlib import pyplot
+from alpsgym.cli.main import main
+
+env = gymnasium.make("alpsgym/Experts-v0", render_mode="human")
+env.reset()
+env.step(env.action_space.sample())
+print(len(pyplot.get_fignums()), pyplot.gca().images[0].get_array().shape)
+env.close()
+print(len(pyplot.get_fignums()))
+main(["watch", "Experts", "--set", "horizon=2"])
+"""
+    shown = subprocess.check_output(["xvfb-run", "-a", sys.executable, "-c", program], text=True)
+    assert shown.startswith("1 (560, 960, 3)\n0\n") and "mean loss" not in shown
 
 
 def test_reproduce(cli):
